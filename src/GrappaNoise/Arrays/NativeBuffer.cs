@@ -1,0 +1,66 @@
+using System.Runtime.InteropServices;
+
+namespace GrappaNoise;
+
+/// <summary>Aligned memory outside the managed heap, which is kept small so that the engine fits any host.</summary>
+internal sealed unsafe class NativeBuffer<T> : IDisposable where T : unmanaged
+{
+    // Vector loops may read, but never write, this far beyond the last element.
+    private const int SlackBytes = 128;
+    private const int Alignment = 64;
+
+    private void* block;
+
+    public NativeBuffer(long length, bool zeroed = true)
+    {
+        double wanted = ((double)length * sizeof(T)) + SlackBytes + Alignment;
+        MemoryBudget.Require(wanted);
+        try
+        {
+            block = zeroed ? NativeMemory.AllocZeroed((nuint)wanted) : NativeMemory.Alloc((nuint)wanted);
+        }
+        catch (OutOfMemoryException)
+        {
+            throw MemoryBudget.Refusal(wanted);
+        }
+        Data = (T*)(((nint)block + Alignment - 1) & -Alignment);
+        Length = length;
+    }
+
+    ~NativeBuffer() => NativeMemory.Free(block);
+
+    public long Length { get; private set; }
+
+    public T* Data { get; }
+
+    public Span<T> Span => Slice(0, checked((int)Length));
+
+    public ref T this[long index] => ref (ulong)index < (ulong)Length ? ref Data[index] : ref Outside();
+
+    public Span<T> Slice(long start, int length)
+    {
+        if (start < 0 || length < 0 || start + length > Length)
+            Outside();
+        return new Span<T>(Data + start, length);
+    }
+
+    /// <summary>A row-major matrix inside the buffer. Its rows may overlap.</summary>
+    public Matrix<T> Matrix(long start, int rows, int columns, long rowStride)
+    {
+        if (start < 0 || (rows > 0 && start + ((rows - 1) * rowStride) + columns > Length))
+            Outside();
+        return new Matrix<T>(Data + start, rows, columns, rowStride, 1, false);
+    }
+
+    public Matrix<T> Matrix(int rows, int columns) => Matrix(0, rows, columns, columns);
+
+    public void Dispose()
+    {
+        NativeMemory.Free(block);
+        block = null;
+        Length = 0;
+        GC.SuppressFinalize(this);
+    }
+
+    private static ref T Outside() => throw new InvalidOperationException("An index lies outside a buffer.");
+}

@@ -1,0 +1,108 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace GrappaNoise;
+
+/// <summary>A strided view of an array of numbers. The engine reads and writes it in place.</summary>
+public sealed unsafe partial class NdArray
+{
+    // The managed array or native buffer that holds the elements; null for memory that a host owns.
+    private readonly object? owner;
+
+    // The first element: a byte offset into a managed array, otherwise an address.
+    private readonly nint origin;
+    private readonly int[] shape;
+    private readonly long[] strides;
+
+    internal NdArray(object? owner, nint origin, ElementType type, int[] shape, long[] strides) =>
+        (this.owner, this.origin, Type, this.shape, this.strides) = (owner, origin, type, shape, strides);
+
+    /// <summary>The length of each axis.</summary>
+    public ReadOnlySpan<int> Shape => shape;
+
+    internal ElementType Type { get; }
+
+    internal ReadOnlySpan<long> Strides => strides;
+
+    internal int Rank => shape.Length;
+
+    internal long Length => shape.Aggregate(1L, (product, length) => product * length);
+
+    /// <summary>The first element of an array in native memory.</summary>
+    internal nint Address => owner is Array ? throw new InvalidOperationException("A managed array has no fixed address.") : origin;
+
+    private ref byte Origin => ref owner is Array managed
+        ? ref Unsafe.AddByteOffset(ref MemoryMarshal.GetArrayDataReference(managed), origin)
+        : ref Unsafe.AsRef<byte>((void*)origin);
+
+    /// <summary>Views a managed array of bool, byte, int, long, float, double or <see cref="Complex"/> without copying it.</summary>
+    /// <param name="data">An array of any rank.</param>
+    /// <param name="shape">A row-major shape with as many elements; by default the array's own.</param>
+    public static NdArray Of(Array data, params int[] shape)
+    {
+        ElementType type = TypeOf(data.GetType().GetElementType());
+        shape = shape.Length > 0 ? [.. shape] : [.. Enumerable.Range(0, data.Rank).Select(data.GetLength)];
+        if (shape.Any(length => length < 0) || shape.Aggregate(1.0, (product, length) => product * length) != data.LongLength)
+            throw new InputException($"shape {Describe(shape)} does not fit an array of {data.LongLength} elements.");
+        long[] strides = DenseStrides([.. shape.Reverse()], type);
+        Array.Reverse(strides);
+        return new NdArray(data, 0, type, shape, strides);
+    }
+
+    /// <summary>A new column-major array of zeros in native memory.</summary>
+    internal static NdArray Allocate(ElementType type, params int[] shape)
+    {
+        double bytes = shape.Aggregate((double)type.Bytes(), (product, length) => product * length);
+        MemoryBudget.Require(bytes);
+        var buffer = new NativeBuffer<byte>((long)bytes);
+        return new NdArray(buffer, (nint)buffer.Data, type, shape, DenseStrides(shape, type));
+    }
+
+    /// <summary>A new array in native memory with the given row-major values.</summary>
+    internal static NdArray From(ElementType type, Array values, params int[] shape)
+    {
+        NdArray result = Allocate(type, shape);
+        result.CopyFrom(Of(values, shape).ToComplex());
+        return result;
+    }
+
+    /// <summary>Frees the memory of an array from <see cref="Allocate"/> ahead of the garbage collector.</summary>
+    internal void Release() => (owner as IDisposable)?.Dispose();
+
+    internal static string Describe(ReadOnlySpan<int> shape) => shape.IsEmpty ? "a scalar" : string.Join("x", shape.ToArray());
+
+    /// <summary>The view in which axis <c>i</c> is this array's <c>axes[i]</c>, or a new axis of length 1 where that is negative.</summary>
+    internal NdArray Arrange(params int[] axes) => new(
+        owner, origin, Type,
+        Array.ConvertAll(axes, axis => axis >= 0 && axis < Rank ? shape[axis] : 1),
+        Array.ConvertAll(axes, axis => axis >= 0 && axis < Rank ? strides[axis] : 0));
+
+    internal NdArray Slice(int axis, int start, int length)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)(uint)start + (uint)length, (ulong)shape[axis]);
+        int[] sliced = [.. shape];
+        sliced[axis] = length;
+        return new NdArray(owner, origin + (nint)(start * strides[axis]), Type, sliced, strides);
+    }
+
+    /// <summary>The real (0) or imaginary (1) parts of a complex array.</summary>
+    internal NdArray Part(int part) =>
+        new(owner, origin + (part * Type.Bytes() / 2), Type.IsSingle() ? ElementType.Float32 : ElementType.Float64, shape, strides);
+
+    private static long[] DenseStrides(int[] shape, ElementType type)
+    {
+        var strides = new long[shape.Length];
+        for (int axis = 0; axis < shape.Length; axis++)
+            strides[axis] = axis == 0 ? type.Bytes() : strides[axis - 1] * shape[axis - 1];
+        return strides;
+    }
+
+    private static ElementType TypeOf(Type? element) =>
+        element == typeof(bool) || element == typeof(byte) ? ElementType.UInt8
+        : element == typeof(int) ? ElementType.Int32
+        : element == typeof(long) ? ElementType.Int64
+        : element == typeof(float) ? ElementType.Float32
+        : element == typeof(double) ? ElementType.Float64
+        : element == typeof(Complex) ? ElementType.Complex128
+        : throw new InputTypeException($"data holds {element?.Name}; expected bool, byte, int, long, float, double or Complex.");
+}

@@ -1,0 +1,32 @@
+namespace GrappaNoise;
+
+/// <summary>Buffers that are released together.</summary>
+internal sealed class Scratch : IDisposable
+{
+    private readonly List<IDisposable> owned = [];
+
+    public NativeBuffer<T> Buffer<T>(long length, bool zeroed = true) where T : unmanaged => Own(new NativeBuffer<T>(length, zeroed));
+
+    public Matrix<T> Matrix<T>(int rows, int columns, bool zeroed = true) where T : unmanaged =>
+        Buffer<T>((long)rows * columns, zeroed).Matrix(rows, columns);
+
+    public Matrix<T> Matrix<T>(int rows, int columns, ReadOnlySpan<T> rowMajor) where T : unmanaged
+    {
+        Matrix<T> matrix = Matrix<T>(rows, columns, zeroed: false);
+        rowMajor.CopyTo(matrix.Elements);
+        return matrix;
+    }
+
+    public T Own<T>(T resource) where T : IDisposable
+    {
+        owned.Add(resource);
+        return resource;
+    }
+
+    public void Dispose()
+    {
+        foreach (IDisposable resource in owned)
+            resource.Dispose();
+        owned.Clear();
+    }
+}

@@ -1,0 +1,119 @@
+using System.Runtime.CompilerServices;
+
+namespace GrappaNoise;
+
+/// <summary>Real and complex matrix products. The left factor may be any view; the other two have contiguous rows.</summary>
+internal static unsafe class Gemm
+{
+    // Keeps a strip of the right factor in the first-level cache.
+    private const int MostDepth = 192;
+
+    /// <summary>c = scale a b</summary>
+    public static void Set<T>(Matrix<T> c, Matrix<T> a, Matrix<T> b, double scale = 1) where T : unmanaged => Multiply(c, a, b, scale, false);
+
+    /// <summary>c += scale a b</summary>
+    public static void Add<T>(Matrix<T> c, Matrix<T> a, Matrix<T> b, double scale = 1) where T : unmanaged => Multiply(c, a, b, scale, true);
+
+    private static void Multiply<T>(Matrix<T> c, Matrix<T> a, Matrix<T> b, double scale, bool accumulate) where T : unmanaged
+    {
+        if (a.Rows != c.Rows || a.Columns != b.Rows || b.Columns != c.Columns || b.ColumnStride != 1 || c.ColumnStride != 1 || b.IsConjugated)
+            throw new InvalidOperationException("The matrices of a product do not fit.");
+        for (int start = 0; start < a.Columns || start == 0; start += MostDepth)
+        {
+            int depth = Math.Min(MostDepth, a.Columns - start);
+            Simd.Run(new Product<T>(c, a.ColumnRange(start, depth), b.RowRange(start, depth), scale, accumulate || start > 0));
+            if ((long)c.Rows * c.Columns * depth > 1 << 20)
+                Execution.Poll();
+        }
+    }
+
+    /// <summary>
+    /// A complex row of a counts as two real rows, its real and its imaginary parts, and b as interleaved reals:
+    /// (p + iq) b = p b + i (q b). So one real kernel serves both types.
+    /// </summary>
+    private readonly struct Product<T>(Matrix<T> c, Matrix<T> a, Matrix<T> b, double scale, bool accumulate) : IWideKernel
+        where T : unmanaged
+    {
+        private static int Parts => sizeof(T) / sizeof(double);
+
+        [SkipLocalsInit]
+        public void Run<TWide>() where TWide : unmanaged, IWide<TWide>
+        {
+            double* spare = stackalloc double[Simd.Tile];
+            int rows = c.Rows * Parts;
+            for (int column = 0; column < c.Columns * Parts; column += Twice<TWide>.Count)
+            {
+                int row = 0;
+                for (; TWide.Count == 8 && row + 8 <= rows; row += 8)
+                    Tile<Twice<TWide>, Count8>(row, column, spare);
+                for (; row + 4 <= rows; row += 4)
+                    Tile<Twice<TWide>, Count4>(row, column, spare);
+                for (; row + 2 <= rows; row += 2)
+                    Tile<Twice<TWide>, Count2>(row, column, spare);
+                if (row < rows)
+                    Tile<Twice<TWide>, Count1>(row, column, spare);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        private void Tile<TWide, TRows>(int row, int column, double* spare) where TWide : unmanaged, IWide<TWide> where TRows : ICount
+        {
+            nint nextRow = Parts == 2 ? 1 : (nint)a.RowStride, nextPair = (nint)(2 * a.RowStride);
+            nint leftStep = (nint)(a.ColumnStride * Parts), rightStep = (nint)(b.RowStride * Parts);
+            double* left = (double*)a.Data + (row * a.RowStride), right = (double*)b.Data + column;
+            TWide s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+            for (int k = a.Columns; k > 0; k--, left += leftStep, right += rightStep)
+            {
+                TWide x = TWide.Load(right);
+                s0 = TWide.MultiplyAdd(TWide.Broadcast(left[0]), x, s0);
+                if (TRows.Value > 1)
+                    s1 = TWide.MultiplyAdd(TWide.Broadcast(left[nextRow]), x, s1);
+                if (TRows.Value > 2)
+                {
+                    double* second = left + nextPair;
+                    s2 = TWide.MultiplyAdd(TWide.Broadcast(second[0]), x, s2);
+                    s3 = TWide.MultiplyAdd(TWide.Broadcast(second[nextRow]), x, s3);
+                    if (TRows.Value > 4)
+                    {
+                        double* third = second + nextPair, fourth = third + nextPair;
+                        s4 = TWide.MultiplyAdd(TWide.Broadcast(third[0]), x, s4);
+                        s5 = TWide.MultiplyAdd(TWide.Broadcast(third[nextRow]), x, s5);
+                        s6 = TWide.MultiplyAdd(TWide.Broadcast(fourth[0]), x, s6);
+                        s7 = TWide.MultiplyAdd(TWide.Broadcast(fourth[nextRow]), x, s7);
+                    }
+                }
+            }
+
+            double* target = (double*)c.Data + (row * c.RowStride) + column;
+            int width = (c.Columns * Parts) - column;
+            StorePair<TWide, TRows>(target, s0, s1, width, spare);
+            if (TRows.Value > 2)
+                StorePair<TWide, TRows>(target + (2 * c.RowStride), s2, s3, width, spare);
+            if (TRows.Value > 4)
+            {
+                StorePair<TWide, TRows>(target + (4 * c.RowStride), s4, s5, width, spare);
+                StorePair<TWide, TRows>(target + (6 * c.RowStride), s6, s7, width, spare);
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void StorePair<TWide, TRows>(double* target, TWide first, TWide second, int width, double* spare)
+            where TWide : unmanaged, IWide<TWide> where TRows : ICount
+        {
+            if (Parts == 2)
+                first = TWide.MultiplyAdd(second.TimesI(), TWide.Broadcast(a.IsConjugated ? -1 : 1), first);
+            Store(target, first, width, spare);
+            if (Parts == 1 && TRows.Value > 1)
+                Store(target + c.RowStride, second, width, spare);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private void Store<TWide>(double* target, TWide sum, int width, double* spare) where TWide : unmanaged, IWide<TWide>
+        {
+            sum = accumulate ? TWide.MultiplyAdd(sum, TWide.Broadcast(scale), TWide.Load(target)) : sum * TWide.Broadcast(scale);
+            sum.Store(width >= TWide.Count ? target : spare);
+            for (int lane = 0; width < TWide.Count && lane < width; lane++)
+                target[lane] = spare[lane];
+        }
+    }
+}

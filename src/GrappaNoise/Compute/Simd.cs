@@ -1,0 +1,46 @@
+using System.Runtime.Intrinsics;
+
+namespace GrappaNoise;
+
+/// <summary>A computation that is generic over the vector type.</summary>
+internal interface IWideKernel
+{
+    void Run<T>() where T : unmanaged, IWide<T>;
+}
+
+/// <summary>Chooses the vector width for every kernel.</summary>
+internal static class Simd
+{
+    /// <summary>Pixel kernels work on tiles of this many pixels: two of the widest registers.</summary>
+    public const int Tile = 16;
+
+    public static int WidestBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+
+    /// <summary>The width in use. Tests lower it.</summary>
+    public static int Bits { get; set; } = WidestBits;
+
+    public static int Padded(int pixels) => (pixels + Tile - 1) / Tile * Tile;
+
+    public static void Run<TKernel>(TKernel kernel) where TKernel : struct, IWideKernel, allows ref struct
+    {
+        if (Vector512.IsHardwareAccelerated && Bits == 512)
+            kernel.Run<Wide512>();
+        else if (Vector256.IsHardwareAccelerated && Bits == 256)
+            kernel.Run<Wide256>();
+        else
+            kernel.Run<Wide128>();
+    }
+}
+
+/// <summary>A count that the compiler knows, so that it keeps that many sums in registers and drops the rest.</summary>
+internal interface ICount
+{
+    static abstract int Value { get; }
+}
+
+internal readonly struct Count1 : ICount { public static int Value => 1; }
+internal readonly struct Count2 : ICount { public static int Value => 2; }
+internal readonly struct Count4 : ICount { public static int Value => 4; }
+internal readonly struct Count6 : ICount { public static int Value => 6; }
+internal readonly struct Count8 : ICount { public static int Value => 8; }
+internal readonly struct Count10 : ICount { public static int Value => 10; }

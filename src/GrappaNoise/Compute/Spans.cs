@@ -1,0 +1,60 @@
+using System.Runtime.InteropServices;
+
+namespace GrappaNoise;
+
+/// <summary>Element-wise arithmetic on short runs of numbers.</summary>
+internal static class Spans
+{
+    public static double NormSquared(this Complex value) => (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+
+    public static Span<double> Reals(this Span<Complex> values) => MemoryMarshal.Cast<Complex, double>(values);
+
+    public static double Energy(ReadOnlySpan<Complex> values)
+    {
+        double sum = 0;
+        foreach (Complex value in values)
+            sum += value.NormSquared();
+        return sum;
+    }
+
+    /// <summary>The sum of conj(x) y.</summary>
+    public static Complex Inner(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    {
+        Complex sum = 0;
+        for (int i = 0; i < x.Length; i++)
+            sum += Complex.Conjugate(x[i]) * y[i];
+        return sum;
+    }
+
+    public static bool AllFinite(ReadOnlySpan<double> values)
+    {
+        // x - x is zero for a finite x, and NaN otherwise.
+        ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        Vector<long> bits = default;
+        foreach (Vector<double> vector in vectors)
+            bits |= Vector.AsVectorInt64(vector - vector);
+        bool finite = bits == default;
+        foreach (double value in values[(vectors.Length * Vector<double>.Count)..])
+            finite &= double.IsFinite(value);
+        return finite;
+    }
+
+    public static void AddScaled(Span<double> sum, double scale, ReadOnlySpan<double> values)
+    {
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(sum);
+        ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values[..sum.Length]);
+        for (int i = 0; i < sums.Length; i++)
+            sums[i] += scale * vectors[i];
+        for (int i = sums.Length * Vector<double>.Count; i < sum.Length; i++)
+            sum[i] += scale * values[i];
+    }
+
+    public static void Scale(Span<double> values, double scale)
+    {
+        Span<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        foreach (ref Vector<double> vector in vectors)
+            vector *= scale;
+        foreach (ref double value in values[(vectors.Length * Vector<double>.Count)..])
+            value *= scale;
+    }
+}

@@ -1,0 +1,179 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace GrappaNoise;
+
+/// <summary>
+/// Runs independent work items on the calling thread and on helpers of the engine's own. The caller always takes part,
+/// so a job ends even when no helper can be started, and only the caller ever talks to the host.
+/// </summary>
+internal static class WorkerPool
+{
+    private const int HelperStackBytes = 1 << 20;
+
+    // Stages follow each other within microseconds, and waking a sleeping thread takes longer than that.
+    private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
+    private static readonly object Gate = new();
+    private static readonly List<Job> Open = [];
+    private static int helpers;
+    private static volatile int posted;
+
+    [ThreadStatic]
+    private static Job? current;
+
+    public static double FractionDone => current?.FractionDone ?? 0;
+
+    public static void ThrowIfAbandoned()
+    {
+        if (current?.Failure is not null)
+            throw new OperationCanceledException();
+    }
+
+    /// <summary>Calls <paramref name="createWorker"/> once on each thread that takes part, and its result once for each item.</summary>
+    public static void Run(int items, Func<Scratch, Action<int>> createWorker)
+    {
+        if (current is not null)
+        {
+            RunNested(items, createWorker);
+            return;
+        }
+        var job = new Job(items, createWorker) { Seats = items > 1 ? Math.Min(Execution.Threads, items) - 1 : 0 };
+        bool shared = job.Seats > 0;
+        if (shared)
+            Post(job);
+        job.Work();
+        if (shared)
+            Finish(job);
+        job.Failure?.Throw();
+    }
+
+    private static void RunNested(int items, Func<Scratch, Action<int>> createWorker)
+    {
+        using var scratch = new Scratch();
+        Action<int> worker = createWorker(scratch);
+        for (int item = 0; item < items; item++)
+        {
+            Execution.Poll();
+            worker(item);
+        }
+    }
+
+    private static void Post(Job job)
+    {
+        lock (Gate)
+        {
+            try
+            {
+                for (; helpers < job.Seats; helpers++)
+                    new Thread(Help, HelperStackBytes) { IsBackground = true, Name = "grappanoise" }.Start();
+            }
+            catch (Exception error) when (error is OutOfMemoryException or ThreadStartException)
+            {
+                job.Seats = helpers;
+            }
+            Open.Add(job);
+            posted++;
+            Monitor.PulseAll(Gate);
+        }
+    }
+
+    // Helpers use the caller's arrays, so the caller must not return before they have left, whatever went wrong.
+    private static void Finish(Job job)
+    {
+        lock (Gate)
+            Open.Remove(job);
+        long sleepAfter = Stopwatch.GetTimestamp() + (10 * SpinTicks);
+        while (Volatile.Read(ref job.Helping) > 0)
+        {
+            if (Stopwatch.GetTimestamp() < sleepAfter)
+                Thread.Yield();
+            else
+                Thread.Sleep(1);
+            try
+            {
+                Execution.Poll();
+            }
+            catch (Exception error)
+            {
+                job.Fail(error);
+            }
+        }
+    }
+
+    private static void Help()
+    {
+        while (true)
+        {
+            int seen = posted;
+            if (TakeSeat() is { } job)
+            {
+                job.Work();
+                Interlocked.Decrement(ref job.Helping);
+                continue;
+            }
+            for (long until = Stopwatch.GetTimestamp() + SpinTicks; posted == seen && Stopwatch.GetTimestamp() < until;)
+                Thread.SpinWait(1);
+            lock (Gate)
+            {
+                while (posted == seen)
+                    Monitor.Wait(Gate);
+            }
+        }
+    }
+
+    private static Job? TakeSeat()
+    {
+        lock (Gate)
+        {
+            foreach (Job job in Open)
+            {
+                if (job.Seats == 0)
+                    continue;
+                job.Seats--;
+                Interlocked.Increment(ref job.Helping);
+                return job;
+            }
+            return null;
+        }
+    }
+
+    private sealed class Job(int items, Func<Scratch, Action<int>> createWorker)
+    {
+        public int Seats;
+        public int Helping;
+        private readonly int indexBase = Execution.IndexBase;
+        private volatile Exception? failure;
+        private int taken;
+
+        public ExceptionDispatchInfo? Failure => failure is null ? null : ExceptionDispatchInfo.Capture(failure);
+
+        public double FractionDone => Math.Clamp((taken - 1.0) / items, 0, 1);
+
+        // Allocates nothing: the failure may be a lack of memory.
+        public void Fail(Exception error) => Interlocked.CompareExchange(ref failure, error, null);
+
+        public void Work()
+        {
+            try
+            {
+                current = this;
+                Execution.IndexBase = indexBase;
+                using var scratch = new Scratch();
+                Action<int>? worker = null;
+                for (int item; failure is null && (item = Interlocked.Increment(ref taken) - 1) < items;)
+                {
+                    Execution.Poll();
+                    (worker ??= createWorker(scratch))(item);
+                }
+            }
+            catch (Exception error)
+            {
+                Fail(error);
+            }
+            finally
+            {
+                current = null;
+            }
+        }
+    }
+}

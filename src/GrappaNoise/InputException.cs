@@ -1,0 +1,13 @@
+namespace GrappaNoise;
+
+/// <summary>An argument cannot be used. The message names the argument and the cause.</summary>
+public class InputException : ArgumentException
+{
+    internal InputException(string message) : base(message) { }
+}
+
+/// <summary>An array has the wrong kind of element, such as complex numbers for an index.</summary>
+internal sealed class InputTypeException(string message) : InputException(message);
+
+/// <summary>The plan lacks something that the computation needs.</summary>
+internal sealed class IncompletePlanException(string message) : InvalidOperationException(message);

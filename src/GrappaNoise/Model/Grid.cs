@@ -1,0 +1,61 @@
+namespace GrappaNoise;
+
+/// <summary>The k-space matrix, and the centred orthonormal FFT that makes an image of it.</summary>
+public sealed class Grid
+{
+    /// <summary>Describes a scan.</summary>
+    /// <param name="shape">The k-space matrix: one to three axes.</param>
+    /// <param name="coils">The number of coils.</param>
+    /// <param name="paddedShape">The size to which k-space is zero-filled before the FFT.</param>
+    /// <param name="imageShape">The central part of the image that is kept.</param>
+    /// <param name="filters">For each axis null, or real gains that multiply the filled k-space.</param>
+    public Grid(int[] shape, int coils, int[]? paddedShape = null, int[]? imageShape = null, NdArray?[]? filters = null)
+    {
+        paddedShape ??= shape;
+        imageShape ??= paddedShape;
+        filters ??= new NdArray?[shape.Length];
+        Limits.CheckGrid(shape, "shape");
+        Limits.CheckGrid(paddedShape, "padded_shape");
+        if (paddedShape.Length != shape.Length || imageShape.Length != shape.Length || filters.Length != shape.Length)
+            throw new InputException($"padded_shape, image_shape and kspace_filter need one entry for each of the {shape.Length} k-space axes.");
+        Rank = shape.Length;
+        Coils = Limits.Check(coils, 1, Limits.Coils, "coils");
+        Axes = [GridAxis.Single, GridAxis.Single, GridAxis.Single];
+        for (int axis = 0; axis < Rank; axis++)
+        {
+            string along = $"along axis {Execution.Index(axis)}";
+            int period = Limits.Check(paddedShape[axis], shape[axis], Limits.AxisLength, $"padded_shape {along}");
+            int pixels = Limits.Check(imageShape[axis], 1, period, $"image_shape {along}");
+            double[]? gains = filters[axis] is { } filter ? Gains(filter, shape[axis], $"kspace_filter {along}") : null;
+            Axes[axis + 3 - Rank] = new GridAxis(shape[axis], period, pixels, shape[axis] / 2, pixels / 2, gains);
+        }
+        ScaleSquared = 1.0 / Int3.Pad(paddedShape, 1).Volume;
+    }
+
+    internal Grid(GridAxis[] axes, int rank, int coils, double scaleSquared) => (Axes, Rank, Coils, ScaleSquared) = (axes, rank, coils, scaleSquared);
+
+    internal int Rank { get; }
+
+    internal int Coils { get; }
+
+    internal GridAxis[] Axes { get; }
+
+    /// <summary>The square of the factor in front of the inverse FFT's sum.</summary>
+    internal double ScaleSquared { get; }
+
+    internal Int3 Size => new(Axes[0].Samples, Axes[1].Samples, Axes[2].Samples);
+
+    internal Int3 ImageSize => new(Axes[0].Pixels, Axes[1].Pixels, Axes[2].Pixels);
+
+    internal NdArray KSpace(NdArray array, string name) => array.OnGrid(name, Rank, Size, Coils);
+
+    internal NdArray CoilImages(NdArray array, string name) => array.OnGrid(name, Rank, ImageSize, Coils);
+
+    internal NdArray Image(NdArray array, string name) => array.OnGrid(name, Rank, ImageSize);
+
+    private static double[] Gains(NdArray filter, int samples, string name)
+    {
+        Complex[] gains = filter.Real(name).AsVector(name).Shaped(name, "one gain for each sample", samples).FiniteValues(name);
+        return gains.Any(gain => gain != 0) ? Array.ConvertAll(gains, gain => gain.Real) : throw new InputException($"{name} is zero everywhere.");
+    }
+}

@@ -1,0 +1,47 @@
+namespace GrappaNoise;
+
+/// <summary>
+/// One axis of the transform: sample t adds to pixel p with the factor Gain(t) exp(iω (t - KSpaceCentre)),
+/// where ω = 2π (p - ImageCentre) / Period.
+/// </summary>
+internal sealed record GridAxis(int Samples, int Period, int Pixels, int KSpaceCentre, int ImageCentre, double[]? Gains)
+{
+    private readonly Complex[] roots = RootsOfUnity(Period);
+
+    public static GridAxis Single { get; } = new(1, 1, 1, 0, 0, null);
+
+    public double Gain(int sample) => Gains is null ? 1 : Gains[Int3.Wrap(sample, Samples)];
+
+    /// <summary>The lag of least magnitude that has the same phase at every pixel.</summary>
+    public int Reduce(int lag) => 2 * Math.Abs(lag) < Period ? lag : Int3.Wrap(lag + (Period / 2), Period) - (Period / 2);
+
+    /// <summary>Adds weight exp(iω frequency) to each pixel.</summary>
+    public void AddWave(Span<Complex> pixels, int frequency, Complex weight)
+    {
+        int step = Int3.Wrap(frequency, Period), index = Int3.Wrap(-(long)step * ImageCentre, Period);
+        foreach (ref Complex pixel in pixels[..Pixels])
+        {
+            pixel += weight * roots[index];
+            index += index + step < Period ? step : step - Period;
+        }
+    }
+
+    public Complex[] Wave(int frequency)
+    {
+        var wave = new Complex[Pixels];
+        AddWave(wave, frequency, 1);
+        return wave;
+    }
+
+    private static Complex[] RootsOfUnity(int period)
+    {
+        var roots = new Complex[period];
+        for (int k = 0; 2 * k <= period; k++)
+        {
+            (double sin, double cos) = double.SinCosPi(2.0 * k / period);
+            roots[(period - k) % period] = new Complex(cos, -sin);
+            roots[k] = new Complex(cos, sin);
+        }
+        return roots;
+    }
+}
