@@ -51,5 +51,11 @@ internal readonly unsafe struct Matrix<T>(T* data, int rows, int columns, long r
     public Matrix<T> Unfold(int row, int rowCount) =>
         new(RowRange(row, 1).Data, rowCount, Row(row).Length / rowCount, Columns / rowCount, 1, IsConjugated);
 
+    public void CopyTo(Matrix<T> target)
+    {
+        for (int row = 0; row < Rows; row++)
+            Row(row).CopyTo(target.Row(row));
+    }
+
     private static InvalidOperationException Outside() => new("An index lies outside a matrix.");
 }

@@ -31,6 +31,9 @@ public sealed unsafe partial class NdArray
     /// <summary>The first element of an array in native memory.</summary>
     internal nint Address => owner is Array ? throw new InvalidOperationException("A managed array has no fixed address.") : origin;
 
+    /// <summary>The memory of an array from <see cref="Allocate"/>, to free it ahead of the garbage collector.</summary>
+    internal IDisposable? Memory => owner as IDisposable;
+
     private ref byte Origin => ref owner is Array managed
         ? ref Unsafe.AddByteOffset(ref MemoryMarshal.GetArrayDataReference(managed), origin)
         : ref Unsafe.AsRef<byte>((void*)origin);
@@ -65,9 +68,6 @@ public sealed unsafe partial class NdArray
         result.CopyFrom(Of(values, shape).ToComplex());
         return result;
     }
-
-    /// <summary>Frees the memory of an array from <see cref="Allocate"/> ahead of the garbage collector.</summary>
-    internal void Release() => (owner as IDisposable)?.Dispose();
 
     internal static string Describe(ReadOnlySpan<int> shape) => shape.IsEmpty ? "a scalar" : string.Join("x", shape.ToArray());
 

@@ -17,6 +17,17 @@ internal sealed class Scratch : IDisposable
         return matrix;
     }
 
+    /// <summary>A column-major array of zeros.</summary>
+    public NdArray Array(ElementType type, params int[] shape) => Adopt(NdArray.Allocate(type, shape));
+
+    /// <summary>Takes over an array from <see cref="NdArray.Allocate"/>.</summary>
+    public NdArray Adopt(NdArray array)
+    {
+        if (array.Memory is { } memory)
+            Own(memory);
+        return array;
+    }
+
     public T Own<T>(T resource) where T : IDisposable
     {
         owned.Add(resource);
@@ -28,5 +39,22 @@ internal sealed class Scratch : IDisposable
         foreach (IDisposable resource in owned)
             resource.Dispose();
         owned.Clear();
+    }
+}
+
+internal static class Disposal
+{
+    /// <summary>Finishes building a resource, and releases it if that fails.</summary>
+    public static T DisposedOnFailure<T>(this IDisposable resource, Func<T> build)
+    {
+        try
+        {
+            return build();
+        }
+        catch
+        {
+            resource.Dispose();
+            throw;
+        }
     }
 }

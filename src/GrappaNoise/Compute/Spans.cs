@@ -26,6 +26,45 @@ internal static class Spans
         return sum;
     }
 
+    /// <summary>The sum of x y.</summary>
+    public static Complex Dot(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    {
+        Complex sum = 0;
+        for (int i = 0; i < x.Length; i++)
+            sum += x[i] * y[i];
+        return sum;
+    }
+
+    public static bool AnyNonzero(ReadOnlySpan<Complex> values)
+    {
+        foreach (Complex value in values)
+        {
+            if (value.Real != 0 || value.Imaginary != 0)
+                return true;
+        }
+        return false;
+    }
+
+    public static double LargestMagnitude(ReadOnlySpan<double> values)
+    {
+        ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        Vector<double> lanes = default;
+        foreach (Vector<double> vector in vectors)
+            lanes = Vector.MaxNative(lanes, Vector.Abs(vector));
+        double largest = 0;
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+            largest = Math.Max(largest, lanes[lane]);
+        foreach (double value in values[(vectors.Length * Vector<double>.Count)..])
+            largest = Math.Max(largest, Math.Abs(value));
+        return largest;
+    }
+
+    public static void AddSquares(Span<double> sum, ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < sum.Length; i++)
+            sum[i] += values[i] * values[i];
+    }
+
     public static bool AllFinite(ReadOnlySpan<double> values)
     {
         // x - x is zero for a finite x, and NaN otherwise.

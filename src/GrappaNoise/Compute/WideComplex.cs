@@ -18,6 +18,9 @@ internal readonly unsafe struct WideComplex<T>(T re, T im) where T : unmanaged, 
     [MethodImpl(AggressiveInlining)]
     public T NormSquared() => T.MultiplyAdd(Re, Re, Im * Im);
 
+    [MethodImpl(AggressiveInlining)]
+    public WideComplex<T> Times(T scale) => new(Re * scale, Im * scale);
+
     /// <summary>conj(this) y</summary>
     [MethodImpl(AggressiveInlining)]
     public WideComplex<T> ConjugateTimes(WideComplex<T> y) =>

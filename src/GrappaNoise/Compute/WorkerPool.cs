@@ -30,11 +30,12 @@ internal static class WorkerPool
     }
 
     /// <summary>Calls <paramref name="createWorker"/> once on each thread that takes part, and its result once for each item.</summary>
-    public static void Run(int items, Func<Scratch, Action<int>> createWorker)
+    /// <remarks>A job that is <paramref name="small"/> is not worth waking a helper for.</remarks>
+    public static void Run(int items, Func<Scratch, Action<int>> createWorker, bool small = false)
     {
-        if (current is not null)
+        if (current is not null || small)
         {
-            RunNested(items, createWorker);
+            RunHere(items, createWorker);
             return;
         }
         var job = new Job(items, createWorker) { Seats = items > 1 ? Math.Min(Execution.Threads, items) - 1 : 0 };
@@ -47,7 +48,7 @@ internal static class WorkerPool
         job.Failure?.Throw();
     }
 
-    private static void RunNested(int items, Func<Scratch, Action<int>> createWorker)
+    private static void RunHere(int items, Func<Scratch, Action<int>> createWorker)
     {
         using var scratch = new Scratch();
         Action<int> worker = createWorker(scratch);

@@ -26,7 +26,7 @@ internal sealed class KernelSet : IDisposable
             return new KernelSet(shapes, coils);
         NdArray view = BySourceCoil(weights, shapes.Taps, coils, name);
         var kernels = new KernelSet(shapes, coils);
-        try
+        return kernels.DisposedOnFailure(() =>
         {
             for (int kernel = 0; kernel < shapes.Count; kernel++)
             {
@@ -36,12 +36,7 @@ internal sealed class KernelSet : IDisposable
                 Arguments.RequireFinite(values, name);
             }
             return kernels;
-        }
-        catch
-        {
-            kernels.Dispose();
-            throw;
-        }
+        });
     }
 
     /// <summary>Checks that an array is taps by target coils by source coils, and views it in the order of storage.</summary>
@@ -58,6 +53,19 @@ internal sealed class KernelSet : IDisposable
     public Matrix<Complex> Weights(int tap, int taps = 1) => weights.Matrix((long)tap * Coils * Coils, taps * Coils, Coils, Coils);
 
     public Matrix<Complex> KernelWeights(int kernel) => Weights(Shapes.FirstTap(kernel), Shapes.TapCount(kernel));
+
+    /// <summary>The same kernels with Wᴴ for each W.</summary>
+    public KernelSet Adjoint()
+    {
+        var adjoint = new KernelSet(Shapes, Coils);
+        for (int tap = 0; tap < Shapes.Taps; tap++)
+        {
+            Matrix<Complex> from = Weights(tap), to = adjoint.Weights(tap);
+            for (int entry = 0; entry < Coils * Coils; entry++)
+                to[entry / Coils, entry % Coils] = Complex.Conjugate(from[entry % Coils, entry / Coils]);
+        }
+        return adjoint;
+    }
 
     public void Dispose() => weights.Dispose();
 

@@ -9,7 +9,7 @@ internal static class PatternArrays
         NdArray? indices = kernelIndex is null ? null : Broadcastable(kernelIndex, "kernel_index", rank, size);
         Int3 stored = Int3.Max(mask.GridSize, indices?.GridSize ?? Int3.One);
         var pattern = new Pattern(size, stored, ReadExtent(extent, rank, size), ReadCircular(circular, rank));
-        try
+        return pattern.DisposedOnFailure(() =>
         {
             double[] flags = new double[stored.C], kernels = new double[stored.C];
             Array.Fill(kernels, Execution.Index(-1));
@@ -27,12 +27,7 @@ internal static class PatternArrays
                 }
             }
             return pattern.Count(cell => cell.Acquired) > 0 ? pattern : throw new InputException("acquired marks no sample inside the extent.");
-        }
-        catch
-        {
-            pattern.Dispose();
-            throw;
-        }
+        });
     }
 
     /// <summary>The arguments of <see cref="Read"/>, in order.</summary>

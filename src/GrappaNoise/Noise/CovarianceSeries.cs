@@ -1,0 +1,96 @@
+namespace GrappaNoise;
+
+/// <summary>
+/// Γ(pixel) in cosines and sines. A line's value has a row for each entry of a <see cref="PackedHermitian"/>, a column for each
+/// function along the line, and a last column for the covariance against which g is measured.
+/// </summary>
+internal sealed class CovarianceSeries
+{
+    private readonly int[][] frequencies;
+    private readonly int entries;
+
+    /// <summary>Builds the series. g is measured against <paramref name="reference"/> times the covariance of one sample.</summary>
+    public CovarianceSeries(Grid grid, KernelSet kernels, NoiseModel noise, IEnumerable<SourceGroup> groups, double reference, Scratch owner)
+    {
+        using var scratch = new Scratch();
+        Dictionary<Int3, Matrix<Complex>> sums = LagSums.Compute(grid, kernels, noise, groups, scratch);
+        frequencies = [.. Enumerable.Range(0, 3).Select(axis => sums.Keys.Select(lag => Math.Abs(lag[axis])).Append(0).Distinct().Order().ToArray())];
+        entries = grid.Coils * grid.Coils;
+        Order = CheapestOrder(grid.ImageSize);
+        Matrix<double> lanes = Basis(grid, Order.C, scratch);
+        LaneBasis = owner.Matrix<double>(lanes.Columns, Simd.Padded(lanes.Rows));
+        for (int function = 0; function < lanes.Columns; function++)
+            for (int pixel = 0; pixel < lanes.Rows; pixel++)
+                LaneBasis[function, pixel] = lanes[pixel, function];
+        Lines = new SeparableSeries<double>(Basis(grid, Order.A, owner), Basis(grid, Order.B, owner), entries * (lanes.Columns + 1L), owner);
+
+        Span<double> even = scratch.Buffer<double>(entries).Span, odd = scratch.Buffer<double>(entries).Span;
+        foreach ((Int3 lag, Matrix<Complex> sum) in sums)
+        {
+            Execution.Poll();
+            PackedHermitian.PackParts(sum, even, odd);
+            AddWave(lag, even, odd);
+        }
+        PackedHermitian.PackParts(scratch.Matrix<Complex>(grid.Coils, grid.Coils, noise.Covariance).Transposed, even, odd);
+        AddColumn(new Int3(0, 0, lanes.Columns), reference / 2, even);
+    }
+
+    /// <summary>The grid axes that serve as plane, row and lane axis. They do not depend on any array's memory order.</summary>
+    public Int3 Order { get; }
+
+    /// <summary>A row for each function along a line, and a column for each pixel, padded to whole tiles.</summary>
+    public Matrix<double> LaneBasis { get; }
+
+    public SeparableSeries<double> Lines { get; }
+
+    private int Functions(int axis) => (2 * frequencies[axis].Length) - 1;
+
+    private Int3 CheapestOrder(Int3 pixels)
+    {
+        Int3 WithLane(int lane) => pixels[(lane + 1) % 3] <= pixels[(lane + 2) % 3]
+            ? new Int3((lane + 1) % 3, (lane + 2) % 3, lane)
+            : new Int3((lane + 2) % 3, (lane + 1) % 3, lane);
+        double Cost(Int3 order) => (Functions(order.C) + 3.0) * (Simd.Padded(pixels[order.C]) + (2 * Functions(order.B))) / pixels[order.C];
+        return new[] { WithLane(2), WithLane(1), WithLane(0) }.MinBy(Cost);
+    }
+
+    // Column 0 is constant; columns 2k - 1 and 2k are the cosine and the sine of the k-th frequency.
+    private Matrix<double> Basis(Grid grid, int axis, Scratch owner)
+    {
+        Matrix<double> basis = owner.Matrix<double>(grid.Axes[axis].Pixels, Functions(axis));
+        for (int k = 0; k < frequencies[axis].Length; k++)
+        {
+            Complex[] wave = grid.Axes[axis].Wave(frequencies[axis][k]);
+            for (int pixel = 0; pixel < wave.Length; pixel++)
+                (basis[pixel, 2 * k], basis[pixel, Math.Max((2 * k) - 1, 0)]) = (wave[pixel].Imaginary, wave[pixel].Real);
+        }
+        return basis;
+    }
+
+    // Γ gains (G + Gᴴ) cos θ + i (G - Gᴴ) sin θ, and cos θ + i sin θ is the product of (cos ± i sin) over the axes.
+    private void AddWave(Int3 lag, Span<double> even, Span<double> odd)
+    {
+        for (int sines = 0; sines < 8; sines++)
+        {
+            Int3 functions = default;
+            int count = BitOperations.PopCount((uint)sines), sign = count < 2 ? 1 : -1;
+            for (int role = 0; role < 3; role++)
+            {
+                int along = lag[Order[role]], k = Array.BinarySearch(frequencies[Order[role]], Math.Abs(along));
+                bool sine = (sines & (1 << role)) != 0;
+                functions[role] = sine ? 2 * k : Math.Max((2 * k) - 1, 0);
+                sign *= sine ? Math.Sign(along) : 1;
+            }
+            if (sign != 0)
+                AddColumn(functions, sign, count % 2 == 0 ? even : odd);
+        }
+    }
+
+    private void AddColumn(Int3 functions, double scale, Span<double> values)
+    {
+        Matrix<double> coefficient = Lines.Coefficient(functions.A, functions.B, entries);
+        Span<double> all = coefficient.Elements;
+        for (int entry = 0, i = functions.C; entry < values.Length; entry++, i += coefficient.Columns)
+            all[i] += scale * values[entry];
+    }
+}

@@ -1,0 +1,84 @@
+namespace GrappaNoise;
+
+/// <summary>The matrices G[d] with Γ(pixel) = H + Hᴴ, H = Σ G[d] exp(iω·d). They are stored conjugated.</summary>
+internal sealed class LagSums
+{
+    private const int FeedsInBatch = 1024;
+
+    private readonly Grid grid;
+    private readonly PairProducts products;
+    private readonly Dictionary<Feed, int> numbers = [];
+    private readonly List<(SourceGroup Group, int[] Numbers)> batch = [];
+    private int batchedFeeds;
+
+    private LagSums(Grid grid, PairProducts products) => (this.grid, this.products) = (grid, products);
+
+    public static Dictionary<Int3, Matrix<Complex>> Compute(Grid grid, KernelSet kernels, NoiseModel noise, IEnumerable<SourceGroup> groups, Scratch scratch)
+    {
+        var sums = new Dictionary<Int3, Matrix<Complex>>();
+        var products = new PairProducts(kernels, noise.Covariance, hermitian: true,
+            lag => sums.TryGetValue(lag, out Matrix<Complex> sum) ? sum : sums[lag] = scratch.Matrix<Complex>(grid.Coils, grid.Coils));
+        var counter = new LagSums(grid, products);
+        foreach (SourceGroup group in groups)
+            counter.Add(group);
+        counter.CountPairs();
+        products.Flush();
+        return sums;
+    }
+
+    // Groups share most of their feeds, so a batch of them needs each product of two feeds only once.
+    private void Add(SourceGroup group)
+    {
+        if (numbers.Count > FeedsInBatch || batchedFeeds > FeedsInBatch * FeedsInBatch)
+            CountPairs();
+        batch.Add((group, Array.ConvertAll(group.Feeds, numbers.Number)));
+        batchedFeeds += group.Feeds.Length + 16;
+    }
+
+    private void CountPairs()
+    {
+        Feed[] feeds = [.. numbers.Keys];
+        using var scratch = new Scratch();
+        Matrix<double> counts = scratch.Matrix<double>(feeds.Length, feeds.Length);
+        foreach ((SourceGroup group, int[] members) in batch)
+            Count(group, members, counts);
+        for (int u = 0; u < feeds.Length; u++)
+        {
+            Span<double> row = counts.Row(u);
+            for (int v = u; v < feeds.Length; v++)
+            {
+                if (row[v] == 0)
+                    continue;
+                Int3 lag = Reduce(feeds[u].Shift - feeds[v].Shift);
+                double weight = grid.ScaleSquared * row[v] * (u == v ? 0.5 : 1);
+                if (lag.CompareTo(default) >= 0)
+                    products.Add(lag, feeds[u].Tap, feeds[v].Tap, weight);
+                else
+                    products.Add(-lag, feeds[v].Tap, feeds[u].Tap, weight);
+            }
+        }
+        numbers.Clear();
+        batch.Clear();
+        batchedFeeds = 0;
+    }
+
+    private void Count(SourceGroup group, int[] members, Matrix<double> counts)
+    {
+        Execution.Poll();
+        bool filtered = grid.Axes.Any(axis => axis.Gains is not null);
+        double unfiltered = Overlap(group, default, default);
+        for (int u = 0; u < members.Length; u++)
+        {
+            for (int v = u; v < members.Length; v++)
+            {
+                counts[Math.Min(members[u], members[v]), Math.Max(members[u], members[v])] +=
+                    filtered ? Overlap(group, group.Feeds[u].Shift, group.Feeds[v].Shift) : unfiltered;
+            }
+        }
+    }
+
+    private static double Overlap(SourceGroup group, Int3 first, Int3 second) =>
+        group.Share * group.Axes[0].Overlap(first.A, second.A) * group.Axes[1].Overlap(first.B, second.B) * group.Axes[2].Overlap(first.C, second.C);
+
+    private Int3 Reduce(Int3 lag) => new(grid.Axes[0].Reduce(lag.A), grid.Axes[1].Reduce(lag.B), grid.Axes[2].Reduce(lag.C));
+}

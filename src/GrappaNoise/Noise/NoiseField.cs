@@ -1,0 +1,49 @@
+namespace GrappaNoise;
+
+/// <summary>The covariance and pseudo-covariance of the coil images at every pixel, as series. No pixel's matrix is stored.</summary>
+internal sealed class NoiseField : IDisposable
+{
+    private const int LinesInBlock = 8;
+
+    private readonly Scratch memory = new();
+    private readonly Cached<PseudoSeries>? pseudo;
+
+    /// <summary>Builds the field. The kernels, and what the groups are drawn from, must outlive it.</summary>
+    public NoiseField(Grid grid, KernelSet kernels, NoiseModel noise, IEnumerable<SourceGroup> groups, double reference)
+    {
+        Grid = grid;
+        Covariance = memory.DisposedOnFailure(() => new CovarianceSeries(grid, kernels, noise, groups, reference, memory));
+        if (noise.PseudoCovariance is { } moment)
+            pseudo = new Cached<PseudoSeries>(() => BuildPseudo(kernels, moment, groups));
+    }
+
+    public Grid Grid { get; }
+
+    public CovarianceSeries Covariance { get; }
+
+    /// <summary>Null for proper noise. σ and g do not need it, so it is built on first use.</summary>
+    public PseudoSeries? Pseudo => pseudo?.Value;
+
+    /// <summary>An image or coil images as planes, rows, lanes and coils.</summary>
+    public NdArray Oriented(NdArray array) => array.Arrange(Covariance.Order.A, Covariance.Order.B, Covariance.Order.C, 3);
+
+    public Int3 Oriented(Int3 position) => Int3.Of(role => position[Covariance.Order[role]]);
+
+    /// <summary>Blocks of whole lines that are neighbours in an oriented array's memory.</summary>
+    public static Blocks LineBlocks(NdArray oriented)
+    {
+        Int3 size = oriented.GridSize;
+        bool acrossPlanes = size.B == 1 || oriented.DensestAxis == 0;
+        return new Blocks(new Box(default, size), new Int3(acrossPlanes ? LinesInBlock : 1, acrossPlanes ? 1 : LinesInBlock, size.C));
+    }
+
+    public void Dispose() => memory.Dispose();
+
+    private PseudoSeries BuildPseudo(KernelSet kernels, Complex[] moment, IEnumerable<SourceGroup> groups)
+    {
+        var own = new Scratch();
+        PseudoSeries series = own.DisposedOnFailure(() => new PseudoSeries(Grid, kernels, moment, groups, Covariance.Order, own));
+        memory.Own(own);
+        return series;
+    }
+}

@@ -1,0 +1,123 @@
+using System.Runtime.InteropServices;
+
+namespace GrappaNoise;
+
+/// <summary>One way in which a source reaches the filled k-space: through a tap, to the target at source + shift.</summary>
+internal readonly record struct Feed(int Tap, Int3 Shift);
+
+/// <summary>Sources with the same feeds: all combinations of the indices along the three axes, each counted Share times.</summary>
+internal sealed record SourceGroup(Feed[] Feeds, AxisSources[] Axes, double Share = 1)
+{
+    public double Sources => Share * Axes[0].Indices.Length * Axes[1].Indices.Length * Axes[2].Indices.Length;
+}
+
+/// <summary>Sorts the acquired samples into groups, so that equal contributions are counted rather than repeated.</summary>
+internal sealed class SourceGroups
+{
+    private readonly Grid grid;
+    private readonly Pattern pattern;
+    private readonly KernelShapes kernels;
+    private readonly Int3[] offsets;
+
+    // Within each kernel's range: (index into offsets) << 32 | tap, ascending.
+    private readonly long[] tapsByOffset;
+    private readonly AxisSources[][] classes;
+
+    public SourceGroups(Grid grid, Pattern pattern, KernelShapes kernels)
+    {
+        (this.grid, this.pattern, this.kernels) = (grid, pattern, kernels);
+        var numbers = new Dictionary<Int3, int>();
+        tapsByOffset = new long[kernels.Taps];
+        for (int tap = 0; tap < kernels.Taps; tap++)
+            tapsByOffset[tap] = ((long)numbers.Number(kernels.Offsets[tap]) << 32) | (uint)tap;
+        for (int kernel = 0; kernel < kernels.Count; kernel++)
+            Array.Sort(tapsByOffset, kernels.FirstTap(kernel), kernels.TapCount(kernel));
+        offsets = [.. numbers.Keys];
+        classes = [Classes(0), Classes(1), Classes(2)];
+    }
+
+    /// <summary>The groups, one at a time: an irregular pattern has as many as it has samples.</summary>
+    public IEnumerable<SourceGroup> All()
+    {
+        var feeds = new List<Feed>();
+        foreach (Int3 at in new Box(default, Int3.Of(axis => classes[axis].Length)).Positions())
+        {
+            AxisSources[] axes = [classes[0][at.A], classes[1][at.B], classes[2][at.C]];
+            var source = new Int3(axes[0].Indices[0], axes[1].Indices[0], axes[2].Indices[0]);
+            if (!pattern[source].Acquired)
+                continue;
+            Execution.Poll();
+            feeds.Clear();
+            CollectFeeds(source, feeds);
+            yield return new SourceGroup([.. feeds], axes);
+        }
+    }
+
+    private void CollectFeeds(Int3 source, List<Feed> feeds)
+    {
+        if (pattern[source].IsKept)
+            feeds.Add(new Feed(kernels.Taps, default));
+        for (int number = 0; number < offsets.Length; number++)
+        {
+            Int3 offset = offsets[number];
+            if (!pattern.TryResolve(source - offset, out Int3 target) || pattern[target].Kernel is not (>= 0 and int kernel))
+                continue;
+            ReadOnlySpan<long> taps = tapsByOffset.AsSpan(kernels.FirstTap(kernel), kernels.TapCount(kernel));
+            int found = taps.BinarySearch((long)number << 32);
+            var shift = new Int3(Shift(0, source.A, offset.A), Shift(1, source.B, offset.B), Shift(2, source.C, offset.C));
+            for (int i = found < 0 ? ~found : found; i < taps.Length && taps[i] >> 32 == number; i++)
+                feeds.Add(new Feed((int)taps[i], shift));
+        }
+    }
+
+    // A wrap around the edge changes the phase only if k-space is zero-filled afterwards.
+    private int Shift(int axis, int source, int offset) =>
+        grid.Axes[axis].Period == grid.Axes[axis].Samples ? -offset : pattern.Resolve(axis, source - offset) - source;
+
+    // Two indices are alike if the pattern's slices at them, and at all their possible targets, are equal.
+    private AxisSources[] Classes(int axis)
+    {
+        int[] slices = SliceNumbers(axis), along = [.. offsets.Select(offset => offset[axis]).Append(0).Distinct()];
+        var numbers = new Dictionary<int[], int>(SequenceComparer.Instance);
+        var members = new List<List<int>>();
+        var key = new int[2 * along.Length];
+        for (int source = pattern.Extent.Start[axis]; source < pattern.Extent.Stop[axis]; source++)
+        {
+            for (int i = 0; i < along.Length; i++)
+            {
+                int target = pattern.Resolve(axis, source - along[i]);
+                (key[2 * i], key[(2 * i) + 1]) = target < 0 ? (-1, 0) : (slices[target], Shift(axis, source, along[i]));
+            }
+            if (!numbers.TryGetValue(key, out int number))
+            {
+                numbers[[.. key]] = number = members.Count;
+                members.Add([]);
+            }
+            members[number].Add(source);
+        }
+        return [.. members.Select(indices => new AxisSources(grid.Axes[axis], [.. indices]))];
+    }
+
+    private int[] SliceNumbers(int axis)
+    {
+        var numbers = new int[pattern.Size[axis]];
+        var firstWithHash = new Dictionary<int, int>();
+        Box distinct = pattern.Distinct, slice = new(distinct.Start.With(axis, 0), distinct.Stop.With(axis, 1));
+        for (int index = distinct.Start[axis]; pattern.StoredSize[axis] > 1 && index < distinct.Stop[axis]; index++)
+        {
+            Execution.Poll();
+            int hash = 0;
+            foreach (Int3 at in slice.Positions())
+                hash = (hash * 1000003) + pattern[at.With(axis, index)].GetHashCode();
+            ref int first = ref CollectionsMarshal.GetValueRefOrAddDefault(firstWithHash, hash, out bool seen);
+            first = seen ? first : index;
+            numbers[index] = first;
+            foreach (Int3 at in slice.Positions())
+            {
+                if (pattern[at.With(axis, index)] != pattern[at.With(axis, first)])
+                    numbers[index] = index;
+            }
+        }
+        return numbers;
+    }
+}

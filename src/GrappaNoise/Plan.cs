@@ -1,0 +1,66 @@
+namespace GrappaNoise;
+
+/// <summary>
+/// A GRAPPA reconstruction and the noise that enters it. Any number of threads may use a plan at once.
+/// A call that fails leaves it as it was. Arrays have the grid's axes first and the coils last.
+/// </summary>
+public sealed class Plan(Grid grid) : IDisposable
+{
+    private readonly PlanState state = new(grid);
+
+    /// <summary>The samples of the filled k-space over the samples acquired.</summary>
+    public double EffectiveAcceleration => state.Read(() => state.EffectiveAcceleration);
+
+    /// <summary>Sets all kernels. Filling a target t gives Σ weights[tap] · kspace[t + offsets[tap]] over its kernel's taps.</summary>
+    /// <param name="tapCounts">The number of taps of each kernel.</param>
+    /// <param name="offsets">For each tap a row: its source's position minus its target's.</param>
+    /// <param name="weights">Taps by target coils by source coils.</param>
+    public void SetKernels(NdArray tapCounts, NdArray offsets, NdArray weights) =>
+        state.Set(KernelSet.Read(KernelShapes.Read(tapCounts, offsets, grid.Rank), grid.Coils, weights, "weights"));
+
+    /// <summary>Sets what happens at each position. The first two arrays may have length 1 along an axis on which they do not change.</summary>
+    /// <param name="acquired">1 where a sample was acquired, else 0.</param>
+    /// <param name="kernelIndex">The kernel that fills each position; -1 keeps an acquired sample and leaves any other at zero.</param>
+    /// <param name="extent">For each axis a row with the first index and the count of the part of k-space that is used. The rest stays zero.</param>
+    /// <param name="circular">One flag, or one for each axis: whether sources wrap around the edge. Otherwise they are zero there.</param>
+    public void SetPattern(NdArray acquired, NdArray? kernelIndex = null, NdArray? extent = null, NdArray? circular = null) =>
+        state.Set(PatternArrays.Read(grid.Rank, grid.Size, acquired, kernelIndex, extent, circular));
+
+    /// <summary>Sets E[n nᴴ] and E[n nᵀ] of one sample's coil vector.</summary>
+    public void SetNoise(NdArray noiseCov, NdArray? pseudoCov = null) => state.Set(NoiseModel.Read(grid.Coils, noiseCov, pseudoCov));
+
+    /// <summary>Computes maps of the image Σ conj(weights) · coil images. A NaN weight gives NaN at its pixel.</summary>
+    public void ComputeMaps(NdArray weights, Maps maps, Method method = Method.Exact) => state.Read(() => NoiseMaps.Combined(state.Field(method), weights, maps));
+
+    /// <summary>Computes maps of each coil image.</summary>
+    public void ComputeCoilMaps(Maps maps, Method method = Method.Exact) => state.Read(() => NoiseMaps.OfCoils(state.Field(method), maps));
+
+    /// <summary>Computes the coil images' covariance and pseudo-covariance, each pixels by coils by coils, at pixels given as rows of indices.</summary>
+    public void ComputeCovariance(NdArray pixels, NdArray? cov, NdArray? pseudoCov) =>
+        state.Read(() => NoiseMaps.AtPixels(state.Field(Method.Exact), pixels, cov, pseudoCov));
+
+    /// <summary>Computes σ_eff and L_eff of the root sum of squares of these coil signals, for proper noise.</summary>
+    public void ComputeChiMaps(NdArray coilImages, NdArray? sigmaEff, NdArray? lEff) =>
+        state.Read(() => ChiMaps.Compute(state.Field(Method.Exact), coilImages, sigmaEff, lEff));
+
+    /// <summary>Fills k-space, reading only the acquired samples. The grid's filter is not applied. The arrays must not overlap.</summary>
+    public void Fill(NdArray kspace, NdArray filled) =>
+        state.Read(() => state.Filler.Fill(grid.KSpace(kspace, "kspace"), KSpaceOutput(filled, "filled"), "kspace"));
+
+    /// <summary>Turns k-space whose real and imaginary parts are standard normal into the plan's noise.</summary>
+    public void ColorNoise(NdArray white, NdArray noise) => state.Read(() =>
+    {
+        (Complex[] direct, Complex[]? conjugate) = state.Colouring;
+        CoilMixing.Mix(grid.KSpace(white, "white"), KSpaceOutput(noise, "noise"), direct, conjugate, "white");
+    });
+
+    /// <summary>For the sum S = Σ conj(functional) · r over the filled k-space r: returns E|S|² and E[S²], and writes E[r conj(S)] and E[r S].</summary>
+    public (double Variance, Complex PseudoVariance) Propagate(NdArray functional, NdArray? cov = null, NdArray? pseudoCov = null) => state.Read(() =>
+        NoisePropagation.Run(state.Filler, state.Noise, grid.KSpace(functional, "functional"),
+            cov is null ? null : KSpaceOutput(cov, "cov"), pseudoCov is null ? null : KSpaceOutput(pseudoCov, "pseudo_cov")));
+
+    /// <summary>Releases the plan's memory, once the calls that are using it have ended.</summary>
+    public void Dispose() => state.Dispose();
+
+    private NdArray KSpaceOutput(NdArray array, string name) => grid.KSpace(array.ComplexOutput(name), name);
+}

@@ -1,0 +1,133 @@
+namespace GrappaNoise;
+
+/// <summary>For each pixel, the dominant eigenvector of Σ x xᴴ over a window around it, cut at the image's border.</summary>
+/// <param name="echoes">Coil images whose sums are added.</param>
+/// <param name="window">The window's width along each axis.</param>
+/// <param name="untilConverged">Whether to resolve even near-equal eigenvalues, which only noise has.</param>
+/// <param name="whitening">Matrices that are applied to the images first, and to the eigenvectors last.</param>
+internal sealed class WalshPass(NdArray[] echoes, int window, bool untilConverged, (Complex[] Before, Complex[] After)? whitening)
+{
+    private const int Segment = 3 * Simd.Tile;
+
+    private readonly int coils = echoes[0].Coils;
+
+    public delegate void VectorAction(Span<Complex> vector);
+
+    /// <summary>Scales a vector to length 1, with one entry real and not negative. Zero stays zero.</summary>
+    public static void Normalise(Span<Complex> vector, int reference)
+    {
+        double energy = Spans.Energy(vector), magnitude = Math.Sqrt(vector[reference].NormSquared());
+        if (energy == 0)
+            return;
+        Complex factor = (magnitude > 0 ? Complex.Conjugate(vector[reference]) / magnitude : 1) / Math.Sqrt(energy);
+        foreach (ref Complex entry in vector)
+            entry *= factor;
+        vector[reference] = vector[reference].Real;
+    }
+
+    public void Run(NdArray output, VectorAction finish)
+    {
+        int[] order = [.. Enumerable.Range(0, 3).OrderBy(axis => Math.Min(output.GridSize[axis], Segment)), 3];
+        NdArray[] inputs = Array.ConvertAll(echoes, echo => echo.Arrange(order));
+        output = output.Arrange(order);
+        Int3 size = output.GridSize, width = Int3.Of(axis => size[axis] > 1 ? window : 1);
+        var blocks = new Blocks(new Box(default, size), size.A > 1 ? new Int3(8, 8, Segment) : new Int3(1, 32, Segment));
+        WorkerPool.Run(blocks.Count, scratch => new Worker(this, inputs, output, blocks, width, finish, scratch).Run);
+    }
+
+    // The 2L by 2L real matrix that acts on rows of real and imaginary parts as a complex one does on coils.
+    private Matrix<double> RealForm(Complex[] matrix, Scratch scratch)
+    {
+        Matrix<double> real = scratch.Matrix<double>(2 * coils, 2 * coils);
+        for (int entry = 0; entry < matrix.Length; entry++)
+        {
+            (int row, int column) = (2 * (entry / coils), 2 * (entry % coils));
+            real[row, column] = real[row + 1, column + 1] = matrix[entry].Real;
+            (real[row + 1, column], real[row, column + 1]) = (matrix[entry].Imaginary, -matrix[entry].Imaginary);
+        }
+        return real;
+    }
+
+    private sealed class Worker
+    {
+        private readonly NdArray[] inputs;
+        private readonly NdArray output;
+        private readonly Blocks blocks;
+        private readonly Int3 width, lineCounts;
+        private readonly VectorAction finish;
+        private readonly int coils, lanes;
+        private readonly bool whitened;
+        private readonly Matrix<double> before, after, lines, spareLine, covariances, vectors;
+        private readonly NativeBuffer<Complex> results;
+        private readonly DominantVectors dominant;
+
+        public Worker(WalshPass pass, NdArray[] inputs, NdArray output, Blocks blocks, Int3 width, VectorAction finish, Scratch scratch)
+        {
+            (this.inputs, this.output, this.blocks, this.width, this.finish, coils) = (inputs, output, blocks, width, finish, pass.coils);
+            lineCounts = (blocks.Size + width - Int3.One) with { C = inputs.Length };
+            // The extra 8 keeps rows from sharing cache sets.
+            lanes = Simd.Padded(Segment + width.C - 1) + 8;
+            lines = scratch.Matrix<double>((int)lineCounts.Volume, 2 * coils * lanes);
+            spareLine = scratch.Matrix<double>(2 * coils, lanes);
+            covariances = scratch.Matrix<double>(Segment / Simd.Tile, DominantVectors.MatrixLength(coils));
+            vectors = scratch.Matrix<double>(2 * coils, Simd.Tile);
+            results = scratch.Buffer<Complex>((long)blocks.Samples * coils);
+            dominant = new DominantVectors(coils, pass.UntilConverged, scratch);
+            if (whitened = pass.Whitening is not null)
+                (before, after) = (pass.RealForm(pass.Whitening!.Value.Before, scratch), pass.RealForm(pass.Whitening.Value.After, scratch));
+        }
+
+        public void Run(int item)
+        {
+            Box block = blocks[item];
+            Load(block);
+            int tiles = Simd.Padded(block.Size.C) / Simd.Tile, pixel = 0;
+            foreach (Int3 line in new Box(default, block.Size with { C = 1 }).Positions())
+            {
+                Execution.Poll();
+                int[] neighbours = [.. Box.At(line, width with { C = inputs.Length }).Positions().Select(lineCounts.IndexOf)];
+                Simd.Run(new WindowSums(lines, neighbours, coils, width.C, spareLine, covariances.RowRange(0, tiles)));
+                for (int tile = 0; tile < tiles; tile++)
+                {
+                    Matrix<double> found = dominant.Find(covariances.RowRange(tile, 1));
+                    if (whitened)
+                        Gemm.Set(vectors, after, found);
+                    for (int lane = 0; lane < Math.Min(Simd.Tile, block.Size.C - (tile * Simd.Tile)); lane++)
+                        Finish(whitened ? vectors : found, lane, results.Slice((long)pixel++ * coils, coils));
+                }
+            }
+            output.Write(block, results.Span);
+        }
+
+        private void Finish(Matrix<double> found, int lane, Span<Complex> vector)
+        {
+            Span<double> values = found.Elements, parts = vector.Reals();
+            for (int row = 0; row < parts.Length; row++)
+                parts[row] = values[(row * Simd.Tile) + lane];
+            finish(vector);
+        }
+
+        private void Load(Box block)
+        {
+            Int3 origin = block.Start - Int3.Of(axis => width[axis] / 2);
+            var inside = new Box(Int3.Max(origin, default), Int3.Min(origin + block.Size + width - Int3.One, output.GridSize));
+            var layout = new Layout(new Int3(lineCounts.B * lineCounts.C * lines.Columns, lineCounts.C * lines.Columns, 1), 2 * lanes, lanes);
+            Int3 skipped = inside.Start - origin;
+            lines.Elements.Clear();
+            for (int echo = 0; echo < inputs.Length; echo++)
+                inputs[echo].Read(inside, lines.Elements[((lineCounts.IndexOf(skipped with { C = echo }) * lines.Columns) + skipped.C)..], layout);
+            // Squares of very large or very small data would leave the range of a double.
+            double largest = Spans.LargestMagnitude(lines.Elements);
+            Spans.Scale(lines.Elements, largest > 1e-300 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1);
+            for (int line = 0; whitened && line < lines.Rows; line++)
+            {
+                lines.Row(line).CopyTo(spareLine.Elements);
+                Gemm.Set(lines.Unfold(line, 2 * coils), before, spareLine);
+            }
+        }
+    }
+
+    private bool UntilConverged => untilConverged;
+
+    private (Complex[] Before, Complex[] After)? Whitening => whitening;
+}
