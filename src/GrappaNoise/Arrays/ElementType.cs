@@ -22,6 +22,9 @@ internal static class ElementTypes
         _ => 8,
     };
 
+    public static ElementType Floating(bool single, bool complex) =>
+        complex ? (single ? ElementType.Complex64 : ElementType.Complex128) : (single ? ElementType.Float32 : ElementType.Float64);
+
     public static bool IsComplex(this ElementType type) => type >= ElementType.Complex64;
 
     public static bool IsSingle(this ElementType type) => type is ElementType.Float32 or ElementType.Complex64;

@@ -69,6 +69,11 @@ public sealed unsafe partial class NdArray
         return result;
     }
 
+    /// <summary>Views a buffer as a row-major grid with the coils last.</summary>
+    internal static NdArray Over(NativeBuffer<Complex> buffer, Int3 size, int coils) =>
+        new NdArray(buffer, (nint)buffer.Data, ElementType.Complex128, [coils, size.C, size.B, size.A], DenseStrides([coils, size.C, size.B, size.A], ElementType.Complex128))
+            .Arrange(3, 2, 1, 0);
+
     internal static string Describe(ReadOnlySpan<int> shape) => shape.IsEmpty ? "a scalar" : string.Join("x", shape.ToArray());
 
     /// <summary>The view in which axis <c>i</c> is this array's <c>axes[i]</c>, or a new axis of length 1 where that is negative.</summary>
@@ -87,7 +92,7 @@ public sealed unsafe partial class NdArray
 
     /// <summary>The real (0) or imaginary (1) parts of a complex array.</summary>
     internal NdArray Part(int part) =>
-        new(owner, origin + (part * Type.Bytes() / 2), Type.IsSingle() ? ElementType.Float32 : ElementType.Float64, shape, strides);
+        new(owner, origin + (part * Type.Bytes() / 2), ElementTypes.Floating(Type.IsSingle(), false), shape, strides);
 
     private static long[] DenseStrides(int[] shape, ElementType type)
     {

@@ -17,6 +17,14 @@ internal static class Spans
         return sum;
     }
 
+    public static double SquaredDistance(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
+    {
+        double sum = 0;
+        for (int i = 0; i < x.Length; i++)
+            sum += (x[i] - y[i]).NormSquared();
+        return sum;
+    }
+
     /// <summary>The sum of conj(x) y.</summary>
     public static Complex Inner(ReadOnlySpan<Complex> x, ReadOnlySpan<Complex> y)
     {

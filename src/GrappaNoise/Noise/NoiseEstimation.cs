@@ -11,7 +11,9 @@ public static class NoiseEstimation
     /// <param name="samples">Observations by coils, or repetitions by positions by coils.</param>
     /// <param name="cov">Receives Γ.</param>
     /// <param name="pseudoCov">Receives C.</param>
-    public static void FromSamples(NdArray samples, NdArray? cov, NdArray? pseudoCov)
+    public static void FromSamples(NdArray samples, NdArray? cov, NdArray? pseudoCov) => FromSamples(samples, cov, pseudoCov, "noise");
+
+    internal static void FromSamples(NdArray samples, NdArray? cov, NdArray? pseudoCov, string name)
     {
         if (samples.Rank is not (2 or 3))
             throw new InputException($"noise is {NdArray.Describe(samples.Shape)}, but must be samples by coils, or repetitions by positions by coils.");
@@ -31,7 +33,7 @@ public static class NoiseEstimation
             }
             AddMoments(rows, sum);
         });
-        Write(sums, coils, positions * (count - 1.0), "noise", cov, pseudoCov);
+        Write(sums, coils, positions * (count - 1.0), name, cov, pseudoCov);
     }
 
     /// <summary>Estimates Γ from the outermost nonzero samples of a scan. What signal is left there counts as noise.</summary>

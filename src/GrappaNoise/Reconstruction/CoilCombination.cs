@@ -10,6 +10,11 @@ public static class CoilCombination
         NdArray? factors = weights is null ? null : Like(coilImages, weights, "weights");
         NdArray output = (weights is null && !image.Type.IsComplex() ? image.RealOutput("image") : image.ComplexOutput("image"))
             .OnGrid("image", coilImages.Rank - 1, images.GridSize);
+        Apply(images, factors, output, "coil_images", "weights");
+    }
+
+    internal static void Apply(NdArray images, NdArray? factors, NdArray output, string imagesName, string weightsName)
+    {
         Blocks blocks = Blocks.Following(images);
         WorkerPool.Run(blocks.Count, scratch =>
         {
@@ -25,8 +30,8 @@ public static class CoilCombination
                     pixels[i] = factors is null ? Math.Sqrt(Spans.Energy(x.Row(i))) : Spans.Inner(w.Row(i), x.Row(i));
                     if (Complex.IsFinite(pixels[i]))
                         continue;
-                    Arguments.RequireFinite(x.Row(i), "coil_images");
-                    Arguments.RejectInfinity(factors is null ? [] : w.Row(i), "weights");
+                    Arguments.RequireFinite(x.Row(i), imagesName);
+                    Arguments.RejectInfinity(factors is null ? [] : w.Row(i), weightsName);
                 }
                 output.Write(block, pixels.Span);
             };

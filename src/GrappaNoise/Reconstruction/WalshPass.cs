@@ -116,6 +116,8 @@ internal sealed class WalshPass(NdArray[] echoes, int window, bool untilConverge
             lines.Elements.Clear();
             for (int echo = 0; echo < inputs.Length; echo++)
                 inputs[echo].Read(inside, lines.Elements[((lineCounts.IndexOf(skipped with { C = echo }) * lines.Columns) + skipped.C)..], layout);
+            if (!Spans.AllFinite(lines.Elements))
+                throw new InputException("The coil images contain NaN or Inf.");
             // Squares of very large or very small data would leave the range of a double.
             double largest = Spans.LargestMagnitude(lines.Elements);
             Spans.Scale(lines.Elements, largest > 1e-300 ? Math.ScaleB(1, -Math.ILogB(largest)) : 1);
