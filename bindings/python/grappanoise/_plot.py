@@ -52,5 +52,6 @@ def draw_result(figure: Any, parts: Sequence[Any]) -> Any:
         values, title, label, colours, from_zero = panel
         low, high = colour_range(values, inside)
         drawn = show(axes, values, title, colours, (0 if from_zero else low, high))
-        figure.colorbar(drawn, ax=axes, label=label, shrink=0.9)
+        clipped = "max" if from_zero else "both"
+        figure.colorbar(drawn, ax=axes, label=label, shrink=0.9, extend=clipped)
     return figure

@@ -4,7 +4,7 @@ namespace GrappaNoise;
 public static class Calibration
 {
     /// <summary>The Tikhonov term that suits most scans, as a fraction of the mean energy of a source.</summary>
-    public const double DefaultRegularization = 1e-3;
+    public const double DefaultRegularization = 5e-3;
 
     private const long BatchBytes = 32 << 20;
 

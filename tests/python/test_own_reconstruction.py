@@ -1,0 +1,177 @@
+import numpy as np
+import pytest
+
+import dense
+import grappanoise
+from grappanoise import analyze
+from helpers import assert_close, assert_maps, line_mask, normal, random_noise
+
+COILS = 2
+GENERATOR = np.random.default_rng(0)
+LINES = line_mask(18, 2, 5)
+ACQUIRED = np.repeat(LINES[:, None], 17, axis=1)
+KSPACE = normal(GENERATOR, 18, 17, COILS) * ACQUIRED[..., None]
+NOISE = random_noise(GENERATOR, COILS, improper=True)
+WEIGHTS = normal(GENERATOR, 4, 5, 5, 32, 32) / 4
+
+
+def convolved(kspace, choice=0, mode="constant", reach=1):
+    coils, padding = kspace.shape[-1], ((reach, reach),) * 2 + ((0, 0),)
+    padded, (height, width) = np.pad(kspace, padding, mode), kspace.shape[:2]
+    return sum(
+        padded[y : y + height, x : x + width] @ WEIGHTS[choice, y, x, :coils, :coils]
+        for y, x in np.ndindex(2 * reach + 1, 2 * reach + 1)
+    )
+
+
+def finds_zeros(kspace):
+    return np.where(kspace == 0, convolved(kspace), kspace)
+
+
+def wraps(kspace):
+    return np.where(ACQUIRED[..., None], kspace, convolved(kspace, mode="wrap"))
+
+
+def other_kernels_at_the_edges(kspace):
+    filled = finds_zeros(kspace)
+    for choice, edge in enumerate((np.s_[-1], np.s_[:, 0], np.s_[:, -1]), 1):
+        filled[edge] = np.where(kspace == 0, convolved(kspace, choice), kspace)[edge]
+    return filled
+
+
+def overwrites_everything(kspace):
+    return convolved(kspace)
+
+
+def overwrites_calibration_lines(kspace):
+    return finds_zeros(kspace * (np.arange(18) % 2 == 0)[:, None, None])
+
+
+def two_passes(kspace):
+    return np.where(kspace == 0, convolved(finds_zeros(kspace), 1), kspace)
+
+
+def in_place(kspace):
+    kspace[~LINES] = convolved(kspace)[~LINES]
+    return kspace
+
+
+def leaves_the_last_line(kspace):
+    return finds_zeros(kspace) * (np.arange(18) < 17)[:, None, None]
+
+
+def single_precision(kspace):
+    return finds_zeros(kspace.astype(np.complex64)).astype(np.complex64)
+
+
+def recalibrates(kspace):
+    block = kspace[7:11].reshape(-1, COILS)
+    return kspace + np.roll(kspace, 1, 0) @ np.linalg.lstsq(block[:-1], block[1:], None)[0]
+
+
+def pastes_calibration(kspace):
+    filled = finds_zeros(kspace)
+    filled[7:12] = KSPACE[7:12]
+    return filled
+
+
+def masks_the_image(kspace):
+    image = np.fft.ifft2(kspace, axes=(0, 1)) * (np.arange(18) < 7)[:, None, None]
+    return np.fft.fft2(image, axes=(0, 1))
+
+
+def one_distant_source(kspace):
+    filled = finds_zeros(kspace)
+    filled[1, 1] += 1e-3 * kspace[10, 9]
+    return filled
+
+
+def maps_of(function, **options):
+    result = analyze(
+        KSPACE, reconstruction=function, noise_cov=NOISE[0], pseudo_cov=NOISE[1], **options
+    )
+    return result, result.plan.maps(result.weights)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        finds_zeros,
+        wraps,
+        other_kernels_at_the_edges,
+        overwrites_everything,
+        overwrites_calibration_lines,
+        two_passes,
+        in_place,
+        leaves_the_last_line,
+        one_distant_source,
+    ],
+)
+def test_linear_reconstructions_match_the_reference(function):
+    before = KSPACE.copy()
+    result, maps = maps_of(function)
+    reference = dense.Reference.of_function(function, ACQUIRED, *NOISE)
+    assert_maps(maps, reference.maps(result.weights))
+    assert_close(result.plan.fill(KSPACE), function(KSPACE.copy()))
+    np.testing.assert_array_equal(KSPACE, before)
+
+
+def test_single_precision_is_matched_to_its_own_rounding():
+    result, maps = maps_of(single_precision)
+    reference = dense.Reference.of_function(finds_zeros, ACQUIRED, *NOISE)
+    assert_maps(maps, reference.maps(result.weights), 1e-6)
+
+
+@pytest.mark.parametrize(
+    "function, cause",
+    [
+        (recalibrates, "not linear"),
+        (pastes_calibration, "not linear"),
+        (np.conj, "not linear"),
+        (lambda kspace: finds_zeros(kspace) / abs(kspace).max(), "not linear"),
+        (masks_the_image, "not local"),
+    ],
+)
+def test_other_functions_are_refused(function, cause):
+    with pytest.raises(ValueError, match=f"{cause}.*pseudo_replicas"):
+        maps_of(function)
+
+
+def test_a_wrong_result_is_named():
+    with pytest.raises(ValueError, match="result of reconstruction is 9x17x2"):
+        maps_of(lambda kspace: kspace[:9])
+    with pytest.raises(TypeError, match="result of reconstruction .* NoneType"):
+        maps_of(lambda kspace: None)
+
+
+def test_the_function_sees_the_users_axes():
+    def coils_first(kspace):
+        assert kspace.shape == (COILS, 1, 18, 17)
+        return np.moveaxis(finds_zeros(np.moveaxis(kspace[:, 0], 0, -1)), -1, 0)[:, None]
+
+    kspace = np.moveaxis(KSPACE, -1, 0)[:, None]
+    result = analyze(kspace, reconstruction=coils_first, noise_cov=NOISE[0], coil_axis=0)
+    assert_close(result.g_factor[0], maps_of(finds_zeros)[0].g_factor)
+
+
+def test_the_operator_is_reused_with_other_noise_and_weights():
+    operator = maps_of(two_passes)[0].operator
+    options = dict(noise_cov=np.eye(COILS), combine="rss")
+    reused = analyze(KSPACE, reconstruction=operator, **options)
+    assert_close(reused.g_factor, analyze(KSPACE, reconstruction=two_passes, **options).g_factor)
+    with pytest.raises(ValueError, match="another pattern"):
+        analyze(np.roll(KSPACE, 1, 0), reconstruction=operator, **options)
+
+
+def test_the_number_of_calls_is_small_and_does_not_grow():
+    counts = []
+
+    def counted(kspace):
+        counts[-1] += 1
+        return np.where(kspace == 0, convolved(kspace, reach=2), kspace)
+
+    for size in (64, 256):
+        counts.append(0)
+        kspace = normal(GENERATOR, size, size, 8) * line_mask(size, 3, 24)[:, None, None]
+        grappanoise.find_operator(counted, kspace)
+    assert counts[1] <= min(counts[0], 40)
