@@ -1,0 +1,23 @@
+% GrappaNoise: exact noise and g-factor maps for GRAPPA.
+%
+% One call
+%   analyze                    - From a scan to its image, noise, g and SNR maps.
+%   Result                     - What analyze returns.
+%   pseudo_replicas            - Monte Carlo maps of any reconstruction.
+%
+% Its steps
+%   find_sampling              - The pattern and the calibration block.
+%   calibrate                  - Fit kernels.
+%   find_operator              - The kernels of your own reconstruction.
+%   estimate_noise             - The covariance of noise samples or repeated scans.
+%   estimate_noise_from_kspace - The covariance of a scan's outer k-space.
+%   Plan                       - Fill k-space, and compute maps.
+%   adaptive_weights           - Walsh's combination weights.
+%   sensitivity_weights        - Weights from coil maps.
+%   rss_weights                - Weights for the root sum of squares.
+%   combine                    - Combine coil images.
+%
+% Set-up
+%   build                      - Compile the gateway.
+%   set_threads, get_threads   - The number of threads.
+%   version                    - The release.

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+import scipy.io
+
+import grappanoise
+import simulation
+from helpers import DATA, ROOT, assert_close, needs, needs_data, normal, random_noise
+from helpers import run_octave
+from patterns import MASKS
+
+pytestmark = needs("octave-cli")
+
+GENERATOR = np.random.default_rng(0)
+FULL = simulation.scan((27, 20), 4).astype(complex)
+KSPACE = simulation.undersample(FULL, 2, 12)
+COV, PSEUDO = random_noise(GENERATOR, 4, improper=True)
+STACK = np.stack([KSPACE, 2 * KSPACE, simulation.undersample(FULL, 3, 14)])
+CASES = {
+    **{name: (normal(GENERATOR, *m.shape, 2) * m[..., None], {}) for name, m in MASKS.items()},
+    "improper": (KSPACE, dict(noise_cov=COV, pseudo_cov=PSEUDO, circular=True)),
+    "rss": (KSPACE, dict(combine="rss", kernel=[2, 4], regularization=0.1)),
+    "weights": (KSPACE, dict(combine=FULL, method="image_space")),
+    "sensitivities": (KSPACE, dict(sensitivities=FULL, noise_cov=COV)),
+    "mask": (FULL, dict(mask=KSPACE.any(axis=-1))),
+    "mask of lines": (FULL, dict(mask=KSPACE.any(axis=(1, 2))[:, None])),
+    "fully sampled": (FULL, {}),
+    "separate": (simulation.undersample(FULL, 2, 0), dict(calib=FULL[5:20, 3:])),
+    "single": (KSPACE.astype("c8"), {}),
+    "coils first": (np.moveaxis(KSPACE, -1, 0), dict(coil_axis=0)),
+    "singletons": (KSPACE[None], dict(calib=FULL, padded_shape=[1, 30, 21])),
+    "grid": (
+        KSPACE,
+        dict(padded_shape=[32, 25], image_shape=[31, 10], kspace_filter=[None, np.hamming(20)]),
+    ),
+    "samples": (KSPACE, dict(noise=FULL[0].T, dwell_time=2, noise_dwell_time=3)),
+    "repeats": (KSPACE, dict(repeats=normal(GENERATOR, 5, 27, 20, 4))),
+    "batch": (STACK, dict(batch_axes=0, calib=FULL)),
+    "two batch axes": (np.stack([STACK, 3 * STACK], -1), dict(batch_axes=[0, 4], coil_axis=3)),
+}
+
+
+def as_cell(values):
+    return np.fromiter(values, object)
+
+
+def in_matlab(name, value):
+    if name in ("coil_axis", "batch_axes"):
+        return np.add(value, 1)
+    if name == "kspace_filter":
+        return as_cell([] if gains is None else gains for gains in value)
+    return np.moveaxis(value, 0, -1) if name == "repeats" else value
+
+
+@pytest.fixture(scope="module")
+def octave_results(tmp_path_factory):
+    folder, cases = tmp_path_factory.mktemp("cases"), []
+    for kspace, options in CASES.values():
+        pairs = [x for name, v in options.items() for x in (name, in_matlab(name, v))]
+        cases.append(as_cell([kspace, *pairs]))
+    scipy.io.savemat(folder / "in.mat", {"cases": as_cell(cases)})
+    run_octave("analyze_saved_cases('in.mat', 'out.mat')", cwd=folder)
+    results = scipy.io.loadmat(folder / "out.mat", struct_as_record=False)["results"]
+    return dict(zip(CASES, (result.item() for result in results.flat)))
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_analyze_gives_the_results_of_python(case, octave_results):
+    kspace, options = CASES[case]
+    ours, theirs = grappanoise.analyze(kspace, **options), octave_results[case]
+    tolerance = 1e-4 if case == "single" else 1e-9
+    names = ["image", "noise_std", "g_factor", "snr", "weights"]
+    for name in names + ["sigma_eff", "l_eff"] * (case == "rss"):
+        assert_close(getattr(theirs, name), getattr(ours, name), tolerance)
+    assert theirs.noise_source[0] == ours.noise_source
+    assert theirs.image.dtype == ours.image.dtype
+    assert_close(theirs.r_eff.squeeze(), ours.r_eff)
+    assert_close(theirs.reconstructed, ours.image, tolerance)
+    region = ours.region_noise(ours.image)
+    assert_close(theirs.region[0], [region.variance, region.pseudo_variance], tolerance)
+    spread = ours.pixel_covariance(np.minimum(ours.image.shape, 2) - 1)
+    assert_close(theirs.spread, spread, tolerance)
+
+
+@pytest.mark.parametrize(
+    "name", sorted(file.stem for file in (ROOT / "tests" / "matlab").glob("test_*.m"))
+)
+def test_matlab_file(name):
+    assert run_octave(f"{name}(); disp('done')").endswith("done\n")
+
+
+@needs_data
+def test_authors_maps_are_reproduced():
+    code = f"check_authors_results('{DATA}/authors-results'); disp('done')"
+    assert run_octave(code) == "done\n"
