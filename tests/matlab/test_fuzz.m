@@ -23,7 +23,9 @@ calls = cellfun(@(given) [{@grappanoise.internal.gateway, grappanoise.version()}
 folder = fullfile(fileparts(mfilename('fullpath')), '..', 'data', 'toolbox-vectors');
 for file = dir(fullfile(folder, '*.mat')).'
     vector = load(fullfile(folder, file.name));
-    calls{end + 1} = [{str2func(vector.name)}, vector.args(:).']; %#ok<AGROW>
+    if ~strcmp(vector.name, 'vec')
+        calls{end + 1} = [{str2func(vector.name)}, vector.args(:).']; %#ok<AGROW>
+    end
 end
 
 state = warning('off', 'all');

@@ -128,9 +128,11 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     char name[NAME_BYTES];
     call c = {.array_count = 0};
 
-    /* The engine's runtime cannot be unloaded. */
-    if (!mexIsLocked())
+    /* The engine's runtime cannot be unloaded. Octave's mexIsLocked would search the whole path on each call. */
+    static int locked;
+    if (!locked)
         mexLock();
+    locked = 1;
     if (nrhs < 2 || nlhs > 1)
         mexErrMsgIdAndTxt("grappanoise:argument", "The gateway takes a version and a name, and returns one cell.");
     check_versions(prhs[0]);

@@ -4,7 +4,7 @@ function coef = ajusta_coef(w, kernel, R)
 %   transpose, and returns them as (source line, readout tap, source coil, target coil).
 require_arguments(nargin, 3, 'ajusta_coef');
 [lines, width, R] = kernel_sizes(kernel, R);
-w = grappanoise.internal.numeric(w, 'w');
+w = double(grappanoise.internal.numeric(w, 'w'));
 if ismatrix(w) && size(w, 1) < size(w, 2)
     w = w.';
 end

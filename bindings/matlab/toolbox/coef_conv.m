@@ -7,11 +7,11 @@ require_arguments(nargin, 3, 'coef_conv');
 if mod(lines, 2) || ~mod(width, 2)
     error('grappanoise:argument', 'kernel has no centre: it needs an even number of source lines and an odd number of readout samples.');
 end
-coef = grappanoise.internal.numeric(coef, 'coef');
+coef = double(grappanoise.internal.numeric(coef, 'coef'));
 coils = size(coef, 3);
 grappanoise.internal.require_size(coef, 'coef', [(R - 1) * lines, width, coils, coils]);
 height = lines * R - 1;
-taps = zeros(height, width, coils, coils, class(coef));
+taps = zeros(height, width, coils, coils);
 taps(mod(1:height, R) ~= 0, :, :, :) = coef;
 taps((height + 1) / 2, (width + 1) / 2, :, :) = eye(coils);
 taps = taps(end:-1:1, end:-1:1, :, :);

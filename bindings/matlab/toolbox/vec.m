@@ -5,6 +5,6 @@ if nargin > 1
     % This file hides Octave's own vec, which takes a dimension.
     column = builtin('vec', x, varargin{:});
 else
-    column = x(:);
+    column = reshape(x, [], 1);
 end
 end

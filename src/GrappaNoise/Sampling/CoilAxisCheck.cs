@@ -22,6 +22,6 @@ internal static class CoilAxisCheck
     private static double Contrast(NdArray data, int axis)
     {
         double[] energies = [.. CoilMixing.Energies(data.Arrange([.. Enumerable.Range(0, 4).Where(other => other != axis), axis]), "kspace").Order()];
-        return energies[^1] / energies[energies.Length / 3];
+        return energies[^1] / energies[energies.Length / 4];
     }
 }

@@ -20,6 +20,8 @@ internal static class ToolboxArguments
     public static ElementType ResultType(params NdArray[] operands) =>
         ElementTypes.Floating(operands.Any(operand => operand.Type.IsSingle()), operands.Any(operand => operand.Type.IsComplex()));
 
+    public static ElementType Widened(this ElementType type) => ElementTypes.Floating(false, type.IsComplex());
+
     /// <summary>A new array, released again if filling it fails.</summary>
     public static NdArray Result(ElementType type, int[] shape, Action<NdArray> fill)
     {

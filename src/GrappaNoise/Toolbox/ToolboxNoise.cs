@@ -10,6 +10,7 @@ internal sealed class ToolboxNoise
     private readonly ToolboxKernels entries;
     private readonly NdArray walsh;
     private readonly int size, outputs;
+    private readonly bool singleGamma;
 
     public ToolboxNoise(NdArray gamma, NdArray c, NdArray kernel, NdArray coilCount, NdArray weights, NdArray walsh, NdArray size, NdArray outputs)
     {
@@ -19,7 +20,7 @@ internal sealed class ToolboxNoise
         grid = new Grid([GridAxis.Single, axis, axis], 2, coils, Math.Pow(this.size, -4));
         grid.CoilImages(walsh, "Walsh");
         noise = NoiseModel.Read(coils, gamma, c, "Gamma", "C");
-        entries = new ToolboxKernels(kernel, coils, weights);
+        (entries, singleGamma) = (new ToolboxKernels(kernel, coils, weights), gamma.Type.IsSingle());
     }
 
     public NdArray[] Exact(NdArray acqLines, NdArray mssLines, NdArray sourceLines, NdArray sourceCounts, NdArray mssKnl)
@@ -49,7 +50,7 @@ internal sealed class ToolboxNoise
             pattern[new Int3(0, missing[i], 0)] = new Cell(false, numbers.Number([chosen[i] - 1, .. lines.Select(line => grid.Axes[1].Reduce(line - missing[i]))]));
         }
         using KernelSet kernels = entries.Build([.. numbers.Keys.Select(key => new[] { (key[0], key[1..]) })]);
-        return Evaluate(kernels, new SourceGroups(grid, pattern, kernels.Shapes).All());
+        return Evaluate(kernels, new SourceGroups(grid, pattern, kernels.Shapes).All(), singleCoils: false);
     }
 
     public NdArray[] ImageSpace(NdArray patterns, NdArray lines, NdArray acsLines)
@@ -70,20 +71,21 @@ internal sealed class ToolboxNoise
             Feed[] feeds = [.. Enumerable.Range(kernels.Shapes.FirstTap(kernel), kernels.Shapes.TapCount(kernel)).Select(tap => new Feed(tap, -kernels.Shapes.Offsets[tap]))];
             groups.Add(new SourceGroup(feeds, [single, ToolboxRegions.OfSpacing(size, acquired, spacings[kernel].Key), readout]));
         }
-        return Evaluate(kernels, groups);
+        return Evaluate(kernels, groups, singleGamma);
     }
 
-    // A variance map holds the variances of the real and the imaginary part as one complex number.
-    private NdArray[] Evaluate(KernelSet kernels, IEnumerable<SourceGroup> groups)
+    // A variance map holds the variances of the real and the imaginary part as one complex number. The classes are the toolbox's.
+    private NdArray[] Evaluate(KernelSet kernels, IEnumerable<SourceGroup> groups, bool singleCoils)
     {
+        bool single = singleCoils || walsh.Type.IsSingle();
         using var field = new NoiseField(grid, kernels, noise, groups, 0);
         var owner = new Scratch();
         return owner.DisposedOnFailure<NdArray[]>(() =>
         {
-            NdArray map = owner.Array(ElementType.Complex128, size, size);
-            NdArray? cross = outputs > 1 ? owner.Array(ElementType.Float64, size, size) : null;
+            NdArray map = owner.Array(ElementTypes.Floating(single, true), size, size);
+            NdArray? cross = outputs > 1 ? owner.Array(ElementTypes.Floating(single, false), size, size) : null;
             NoiseMaps.Combined(field, walsh, new Maps { VarReal = map.Part(0), VarImag = map.Part(1), CovRealImag = cross }, "Walsh");
-            NdArray? coils = outputs > 2 ? owner.Array(ElementType.Complex128, size, size, grid.Coils) : null;
+            NdArray? coils = outputs > 2 ? owner.Array(ElementTypes.Floating(singleCoils, true), size, size, grid.Coils) : null;
             NoiseMaps.OfCoils(field, new Maps { VarReal = coils?.Part(0), VarImag = coils?.Part(1) });
             return [.. new[] { map, cross, coils }.OfType<NdArray>()];
         });

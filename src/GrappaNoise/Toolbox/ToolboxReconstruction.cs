@@ -28,7 +28,7 @@ internal sealed class ToolboxReconstruction
         NdArray kspace = scan.ZeroFilled(samples, scratch);
         (int Spacing, int[] Offsets)[] patterns = scan.Patterns(spacings);
         int uncalibrated = 0;
-        NdArray weights = given.Length > 0 ? given : Result(ResultType(samples), [scan.sourceLines * scan.coils * scan.width, scan.coils, patterns.Length],
+        NdArray weights = given.Length > 0 ? given : Result(ResultType(samples).Widened(), [scan.sourceLines * scan.coils * scan.width, scan.coils, patterns.Length],
             result => uncalibrated = scan.Calibrate(kspace, patterns, acs, result));
         var entries = new ToolboxKernels(kernel, scan.coils, weights);
         if (entries.Count < patterns.Length)
@@ -39,7 +39,7 @@ internal sealed class ToolboxReconstruction
         using KernelSet kernels = entries.Build([.. patterns.Select((pattern, entry) => new[] { (entry, pattern.Offsets) })]);
         int[] sources = [.. missing.Zip(chosen).SelectMany(pair => pair.Second < 0 ? new int[scan.sourceLines] : patterns[pair.Second].Offsets.Select(offset => pair.First + offset + 1))];
         return [
-            scan.Fill(kspace, kernels, missing, chosen, ResultType(samples, weights)), Strings(patterns),
+            scan.Fill(kspace, kernels, missing, chosen, ResultType(samples, weights).Widened()), Strings(patterns),
             given.Length > 0 ? NdArray.Allocate(ElementType.Float64, 0, 0) : weights,
             NdArray.From(ElementType.Float64, sources, missing.Length, scan.sourceLines),
             NdArray.From(ElementType.Float64, Array.ConvertAll(chosen, pattern => pattern + 1), missing.Length, 1),

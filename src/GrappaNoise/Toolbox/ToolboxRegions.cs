@@ -34,7 +34,7 @@ internal static class ToolboxRegions
         int size = Scalar(matrixSize, "Size", 1, Limits.AxisLength), coils = Scalar(coilCount, "L", 1, Limits.Coils);
         Complex[] moment = NoiseModel.Square(ck, coils, "CK");
         Complex[] alongLines = Sources(size, Lines(lines, "Lines", size)).Envelope(0, 0), alongReadout = Sources(size, [.. Enumerable.Range(0, size)]).Envelope(0, 0);
-        return Result(ElementType.Complex128, [size, size, coils, coils], result =>
+        return Result(ElementTypes.Floating(ck.Type.IsSingle(), true), [size, size, coils, coils], result =>
         {
             NdArray transposed = result.Arrange(0, 1, 3, 2);
             for (int x = 0; x < size; x++)

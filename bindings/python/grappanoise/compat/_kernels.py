@@ -21,8 +21,8 @@ def _four_axes(coef: Any) -> Array:
     return array.reshape(array.shape + (1,) * (4 - array.ndim))
 
 
-def _floating(array: Array) -> "np.dtype[Any]":
-    return array.dtype if array.dtype.kind in "fc" else np.dtype(float)
+def _double(array: Array) -> type:
+    return complex if array.dtype.kind == "c" else float
 
 
 def ajusta_coef(w: Any, kernel: Any, R: Any) -> Array:
@@ -36,7 +36,8 @@ def ajusta_coef(w: Any, kernel: Any, R: Any) -> Array:
             f"w is {describe(weights.shape)}, but this kernel and R need "
             f"{rows * width} rows for each column."
         )
-    return weights.reshape(rows, coils, width, coils).transpose(0, 2, 1, 3).copy()
+    taps = weights.reshape(rows, coils, width, coils).transpose(0, 2, 1, 3)
+    return taps.astype(_double(taps))
 
 
 def coef_conv(coef: Any, kernel: Any, R: Any) -> Array:
@@ -54,7 +55,7 @@ def coef_conv(coef: Any, kernel: Any, R: Any) -> Array:
             f"coef is {describe(coef.shape)}, but this kernel and R need "
             f"{(R - 1) * lines}x{width} by coils by coils."
         )
-    result = np.zeros((height, width, coils, coils), _floating(coef))
+    result = np.zeros((height, width, coils, coils), _double(coef))
     result[np.arange(1, height + 1) % R != 0] = coef
     result[height // 2, width // 2] = np.eye(coils)
     return result[::-1, ::-1]
