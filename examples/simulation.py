@@ -50,7 +50,9 @@ def scan(shape: Sequence[int], coils: int, std: float = 0.01, seed: int = 0) -> 
     """Noisy, fully sampled k-space with its coils last."""
     image, generator = phantom(shape), np.random.default_rng(seed)
     kspace = generator.standard_normal((*shape, 2 * coils), np.float32).view("c8")
-    kspace = kspace @ np.linalg.cholesky(noise_covariance(coils, std) / 2).T.astype("c8")
+    kspace = kspace @ np.linalg.cholesky(noise_covariance(coils, std) / 2).T.astype(
+        "c8"
+    )
     for coil in range(coils):
         seen = np.fft.ifftshift(image * coil_map(shape, coil, coils))
         kspace[..., coil] += np.fft.fftshift(np.fft.fftn(seen, norm="ortho"))

@@ -21,7 +21,11 @@ ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = Path(__file__).resolve().parent / "grappanoise"
 VERSION = (ROOT / "VERSION").read_text().strip()
 STEM = f"grappanoise-{VERSION}"
-EXTRAS = {"files": ["h5py", "scipy", "nibabel"], "plot": ["matplotlib>=3.5"], "progress": ["tqdm"]}
+EXTRAS = {
+    "files": ["h5py", "scipy", "nibabel"],
+    "plot": ["matplotlib>=3.5"],
+    "progress": ["tqdm"],
+}
 SOURCES = [".config", ".editorconfig", "bindings/c", "bindings/python", "build", "src"]
 SOURCES += ["build.ps1", "build.sh", "Directory.Build.props", "docs", "global.json"]
 SOURCES += ["LICENSE", "pyproject.toml", "README.md", "VERSION"]
@@ -39,7 +43,8 @@ def _metadata() -> bytes:
         "Requires-Dist: numpy>=1.23",
         "Description-Content-Type: text/markdown",
     ]
-    for extra, packages in {**EXTRAS, "all": sum(EXTRAS.values(), [])}.items():
+    everything = [name for packages in EXTRAS.values() for name in packages]
+    for extra, packages in {**EXTRAS, "all": everything}.items():
         lines.append(f"Provides-Extra: {extra}")
         lines += [f'Requires-Dist: {name}; extra == "{extra}"' for name in packages]
     return "\n".join([*lines, "", ""]).encode() + (ROOT / "README.md").read_bytes()
@@ -48,7 +53,9 @@ def _metadata() -> bytes:
 def _platform_tag(libraries: list[bytes]) -> str:
     if sys.platform == "darwin":
         return f"macosx_{platform.mac_ver()[0].split('.')[0]}_0_{platform.machine()}"
-    needed = [int(n) for file in libraries for n in re.findall(rb"GLIBC_2\.(\d+)", file)]
+    needed = [
+        int(n) for file in libraries for n in re.findall(rb"GLIBC_2\.(\d+)", file)
+    ]
     if needed:
         return f"manylinux_2_{max(needed)}_{platform.machine()}"
     return re.sub(r"[-.]", "_", sysconfig.get_platform())
@@ -80,7 +87,7 @@ def pack_wheel(folder: str) -> str:
     }
     libraries = [content for name, content in files.items() if "/lib/" in name]
     tag, info = f"py3-none-{_platform_tag(libraries)}", f"{STEM}.dist-info"
-    wheel = f"Wheel-Version: 1.0\nGenerator: grappanoise\nRoot-Is-Purelib: false\nTag: {tag}\n"
+    wheel = f"Wheel-Version: 1.0\nRoot-Is-Purelib: false\nTag: {tag}\n"
     script = "[console_scripts]\ngrappanoise = grappanoise._command:main\n"
     files[f"{info}/METADATA"] = _metadata()
     files[f"{info}/LICENSE"] = (ROOT / "LICENSE").read_bytes()
@@ -97,7 +104,9 @@ def pack_wheel(folder: str) -> str:
 
 
 def build_wheel(
-    wheel_directory: str, config_settings: object = None, metadata_directory: object = None
+    wheel_directory: str,
+    config_settings: object = None,
+    metadata_directory: object = None,
 ) -> str:
     _build_libraries()
     return pack_wheel(wheel_directory)

@@ -16,7 +16,10 @@ KSPACE = simulation.undersample(FULL, 2, 12)
 COV, PSEUDO = random_noise(GENERATOR, 4, improper=True)
 STACK = np.stack([KSPACE, 2 * KSPACE, simulation.undersample(FULL, 3, 14)])
 CASES = {
-    **{name: (normal(GENERATOR, *m.shape, 2) * m[..., None], {}) for name, m in MASKS.items()},
+    **{
+        name: (normal(GENERATOR, *m.shape, 2) * m[..., None], {})
+        for name, m in MASKS.items()
+    },
     "improper": (KSPACE, dict(noise_cov=COV, pseudo_cov=PSEUDO, circular=True)),
     "rss": (KSPACE, dict(combine="rss", kernel=[2, 4], regularization=0.1)),
     "weights": (KSPACE, dict(combine=FULL, method="image_space")),
@@ -30,12 +33,19 @@ CASES = {
     "singletons": (KSPACE[None], dict(calib=FULL, padded_shape=[1, 30, 21])),
     "grid": (
         KSPACE,
-        dict(padded_shape=[32, 25], image_shape=[31, 10], kspace_filter=[None, np.hamming(20)]),
+        dict(
+            padded_shape=[32, 25],
+            image_shape=[31, 10],
+            kspace_filter=[None, np.hamming(20)],
+        ),
     ),
     "samples": (KSPACE, dict(noise=FULL[0].T, dwell_time=2, noise_dwell_time=3)),
     "repeats": (KSPACE, dict(repeats=normal(GENERATOR, 5, 27, 20, 4))),
     "batch": (STACK, dict(batch_axes=0, calib=FULL)),
-    "two batch axes": (np.stack([STACK, 3 * STACK], -1), dict(batch_axes=[0, 4], coil_axis=3)),
+    "two batch axes": (
+        np.stack([STACK, 3 * STACK], -1),
+        dict(batch_axes=[0, 4], coil_axis=3),
+    ),
 }
 
 

@@ -93,7 +93,9 @@ def test_sensitivities_give_the_optimal_combination():
 def test_adaptive_weights_follow_the_whitened_signal():
     signature = normal(np.random.default_rng(1), 4)
     images = normal(np.random.default_rng(2), 9, 12, 1) * signature
-    weights, best = grappanoise.adaptive_weights(images, COV), np.linalg.solve(COV, signature)
+    weights, best = grappanoise.adaptive_weights(images, COV), np.linalg.solve(
+        COV, signature
+    )
     cosine = abs(weights.conj() @ best) / np.linalg.norm(weights, axis=-1)
     assert_close(cosine, np.full((9, 12), np.linalg.norm(best)))
 
@@ -113,7 +115,9 @@ def test_chi_parameters_match_the_moments_of_the_sum_of_squares():
     power, variance = result.image[20, 7] ** 2, result.sigma_eff[20, 7] ** 2
     count = result.l_eff[20, 7]
     assert squares.mean() == pytest.approx(power + 2 * count * variance, rel=0.005)
-    assert squares.var() == pytest.approx(4 * variance * (power + count * variance), rel=0.02)
+    assert squares.var() == pytest.approx(
+        4 * variance * (power + count * variance), rel=0.02
+    )
 
 
 @pytest.mark.parametrize("transposed", [False, True])
@@ -138,23 +142,31 @@ def test_repeated_scans_give_the_covariance_of_the_acquired_samples():
 
 
 def test_without_noise_data_the_outer_kspace_is_used_and_declared():
-    result = analyze(simulation.undersample(simulation.scan((256, 256), 4, std=0.5), 2, 24))
+    result = analyze(
+        simulation.undersample(simulation.scan((256, 256), 4, std=0.5), 2, 24)
+    )
     assert result.noise_source == "outer k-space"
-    np.testing.assert_allclose(result.noise_cov, simulation.noise_covariance(4, 0.5), atol=0.05)
+    np.testing.assert_allclose(
+        result.noise_cov, simulation.noise_covariance(4, 0.5), atol=0.05
+    )
 
 
 @pytest.mark.parametrize("executor", [None, ThreadPoolExecutor(2)])
 def test_batches_are_analysed_one_by_one(plain, executor, capsys):
     other = simulation.undersample(FULL[::-1], 3, 16)
     stack = np.stack([KSPACE, other], axis=1)
-    result = analyze(stack, noise_cov=COV, batch_axes=1, executor=executor, progress=True)
+    result = analyze(
+        stack, noise_cov=COV, batch_axes=1, executor=executor, progress=True
+    )
     alone = [plain, analyze(other, noise_cov=COV)]
     assert_close(result.g_factor, np.stack([each.g_factor for each in alone], axis=1))
     assert_close(result.reconstruct(stack), result.image)
     assert list(result.r_eff) == [each.r_eff for each in alone]
     assert "2/2" in capsys.readouterr().err
     variances = [each.region_noise(np.ones((45, 38))).variance for each in alone]
-    assert result.region_noise(np.ones((45, 2, 38))).variance == pytest.approx(sum(variances))
+    assert result.region_noise(np.ones((45, 2, 38))).variance == pytest.approx(
+        sum(variances)
+    )
     spread = result.pixel_covariance((5, 1, 6))
     assert spread[5, 1, 6] == pytest.approx(2 * result.noise_std[5, 1, 6] ** 2)
     assert not spread[:, 0].any()

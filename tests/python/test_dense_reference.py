@@ -46,11 +46,15 @@ def test_regions_match(pair):
     region = normal(case.generator, *case.plan.image_shape)
     total = np.tensordot(region, responses, region.ndim)
     noise = case.plan.region_noise(case.weights, region)
-    assert_close([noise.variance, noise.pseudo_variance], reference.moments(total, total))
+    assert_close(
+        [noise.variance, noise.pseudo_variance], reference.moments(total, total)
+    )
 
     pixel = tuple(case.generator.integers(case.plan.image_shape))
     maps = [case.plan.pixel_covariance(case.weights, pixel, pseudo=p) for p in (0, 1)]
-    assert_close(np.array(maps), np.array(reference.moments(responses, responses[pixel])))
+    assert_close(
+        np.array(maps), np.array(reference.moments(responses, responses[pixel]))
+    )
 
 
 @pytest.mark.parametrize("level", LEVELS[: LEVELS.index(grappanoise.simd_level())])

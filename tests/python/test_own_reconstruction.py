@@ -66,7 +66,9 @@ def single_precision(kspace):
 
 def recalibrates(kspace):
     block = kspace[7:11].reshape(-1, COILS)
-    return kspace + np.roll(kspace, 1, 0) @ np.linalg.lstsq(block[:-1], block[1:], None)[0]
+    return (
+        kspace + np.roll(kspace, 1, 0) @ np.linalg.lstsq(block[:-1], block[1:], None)[0]
+    )
 
 
 def pastes_calibration(kspace):
@@ -88,7 +90,11 @@ def one_distant_source(kspace):
 
 def maps_of(function, **options):
     result = analyze(
-        KSPACE, reconstruction=function, noise_cov=NOISE[0], pseudo_cov=NOISE[1], **options
+        KSPACE,
+        reconstruction=function,
+        noise_cov=NOISE[0],
+        pseudo_cov=NOISE[1],
+        **options,
     )
     return result, result.plan.maps(result.weights)
 
@@ -147,10 +153,14 @@ def test_a_wrong_result_is_named():
 def test_the_function_sees_the_users_axes():
     def coils_first(kspace):
         assert kspace.shape == (COILS, 1, 18, 17)
-        return np.moveaxis(finds_zeros(np.moveaxis(kspace[:, 0], 0, -1)), -1, 0)[:, None]
+        return np.moveaxis(finds_zeros(np.moveaxis(kspace[:, 0], 0, -1)), -1, 0)[
+            :, None
+        ]
 
     kspace = np.moveaxis(KSPACE, -1, 0)[:, None]
-    result = analyze(kspace, reconstruction=coils_first, noise_cov=NOISE[0], coil_axis=0)
+    result = analyze(
+        kspace, reconstruction=coils_first, noise_cov=NOISE[0], coil_axis=0
+    )
     assert_close(result.g_factor[0], maps_of(finds_zeros)[0].g_factor)
 
 
@@ -158,7 +168,9 @@ def test_the_operator_is_reused_with_other_noise_and_weights():
     operator = maps_of(two_passes)[0].operator
     options = dict(noise_cov=np.eye(COILS), combine="rss")
     reused = analyze(KSPACE, reconstruction=operator, **options)
-    assert_close(reused.g_factor, analyze(KSPACE, reconstruction=two_passes, **options).g_factor)
+    assert_close(
+        reused.g_factor, analyze(KSPACE, reconstruction=two_passes, **options).g_factor
+    )
     with pytest.raises(ValueError, match="another pattern"):
         analyze(np.roll(KSPACE, 1, 0), reconstruction=operator, **options)
 
@@ -172,6 +184,8 @@ def test_the_number_of_calls_is_small_and_does_not_grow():
 
     for size in (64, 256):
         counts.append(0)
-        kspace = normal(GENERATOR, size, size, 8) * line_mask(size, 3, 24)[:, None, None]
+        kspace = (
+            normal(GENERATOR, size, size, 8) * line_mask(size, 3, 24)[:, None, None]
+        )
         grappanoise.find_operator(counted, kspace)
     assert counts[1] <= min(counts[0], 40)

@@ -104,7 +104,9 @@ def test_calibration_is_regularised_least_squares():
 def test_the_filled_scan_is_close_to_the_fully_sampled_one():
     full = simulation.scan((96, 80), 8, std=1e-4)
     truth = grappanoise.analyze(full, combine="rss").image
-    image = grappanoise.analyze(simulation.undersample(full, 2, 24), combine="rss").image
+    image = grappanoise.analyze(
+        simulation.undersample(full, 2, 24), combine="rss"
+    ).image
     assert np.linalg.norm(image - truth) < 0.02 * np.linalg.norm(truth)
 
 

@@ -77,6 +77,11 @@ def test_authors_maps_are_reproduced(file):
             difference = abs(cross - saved[f"NoiseMapCross{space}"])
             assert (difference <= tolerance * parts.min(axis=0)).all()
         else:
-            expected, tolerance = saved[f"Std_Est_{space}Single"], 1e-4 if uniform else 1e-6
+            expected, tolerance = (
+                saved[f"Std_Est_{space}Single"],
+                1e-4 if uniform else 1e-6,
+            )
             parts = np.sqrt(parts)
-        np.testing.assert_allclose(parts, [expected.real, expected.imag], rtol=tolerance)
+        np.testing.assert_allclose(
+            parts, [expected.real, expected.imag], rtol=tolerance
+        )

@@ -18,7 +18,9 @@ class RandomCase:
         self.grid = self.random_grid()
         self.plan = grappanoise.Plan(self.shape, self.coils, **self.grid)
         self.plan.set_kernels(self.pattern["kernels"])
-        self.plan.set_pattern(**{k: v for k, v in self.pattern.items() if k != "kernels"})
+        self.plan.set_pattern(
+            **{k: v for k, v in self.pattern.items() if k != "kernels"}
+        )
         self.plan.set_noise(*self.noise)
         self.weights = normal(rng, *self.plan.image_shape, self.coils)
 

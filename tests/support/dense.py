@@ -82,7 +82,9 @@ class Reference:
         background = units.sum(axis=(-2, -1))
         responses, base = np.zeros_like(units), function(background.copy())
         for index in np.ndindex(units.shape[-2:]):
-            responses[(..., *index)] = function(background + units[(..., *index)]) - base
+            responses[(..., *index)] = (
+                function(background + units[(..., *index)]) - base
+            )
         present = acquired | (abs(responses) > 1e-12).any(axis=(-3, -2, -1))
         return cls(responses, present, noise_cov, pseudo_cov)
 

@@ -86,7 +86,9 @@ def python_path():
 
 
 def run_python(*arguments, env=None, **options):
-    return run(sys.executable, *arguments, env={**python_path(), **(env or {})}, **options)
+    return run(
+        sys.executable, *arguments, env={**python_path(), **(env or {})}, **options
+    )
 
 
 def run_octave(code, folder=ARTIFACTS / "matlab", **options):

@@ -62,5 +62,7 @@ MASKS = {
     "elliptical corners": PLANE & ellipse(PLANE.shape),
     "Poisson disc": with_block(poisson_disc((20, 20), 1.5), (4, 16), (4, 16)),
     "3-D, Ry != Rz": volume(with_block(lattice((13, 13), (2, 3)), (3, 10), (3, 10))),
-    "3-D CAIPIRINHA": volume(with_block(lattice((12, 12), (2, 2), 1), (2, 10), (2, 10))),
+    "3-D CAIPIRINHA": volume(
+        with_block(lattice((12, 12), (2, 2), 1), (2, 10), (2, 10))
+    ),
 }

@@ -7,6 +7,7 @@ classdef Plan < handle
 
     properties (Dependent)
         shape
+        padded_shape
         image_shape
         coils
         r_eff % The samples of the filled k-space over the samples acquired.
@@ -29,6 +30,10 @@ classdef Plan < handle
 
         function value = get.shape(plan)
             value = plan.grid.shape;
+        end
+
+        function value = get.padded_shape(plan)
+            value = plan.grid.padded_shape;
         end
 
         function value = get.image_shape(plan)

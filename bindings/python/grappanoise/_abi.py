@@ -145,7 +145,7 @@ def _invoke(function: str, *arguments: Any) -> None:
     finally:
         _library.gn_set_host(None)
     if raised or status == _CANCELLED:
-        raise raised.pop() if raised else KeyboardInterrupt
+        raise raised.pop() if raised else KeyboardInterrupt()
     if status:
         raise _ERRORS.get(status, RuntimeError)(text("gn_last_error"))
 

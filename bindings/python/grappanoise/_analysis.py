@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _combination
-from ._extras import with_progress
+from ._extras import map_on, with_progress
 from ._layout import Layout
 from ._maps import Maps, replica_maps
 from ._noise import estimate_noise_from_kspace
@@ -121,12 +121,13 @@ def analyze(
             "kspace_filter": layout.per_axis(kspace_filter),
         },
     )
-    analysed = (executor.map if executor else map)(
+    analysed = map_on(
+        executor,
         functools.partial(_analyze_part, settings),
-        list(layout.split(kspace, "kspace")),
-        list(layout.split(calib, "calib")),
-        list(layout.split(mask, "mask", coils=False)),
-        list(layout.split(coil_maps, combination)),
+        layout.split(kspace, "kspace"),
+        layout.split(calib, "calib"),
+        layout.split(mask, "mask", coils=False),
+        layout.split(coil_maps, combination),
     )
     parts = tuple(with_progress(analysed, layout.part_count, "Scans", progress))
     for part in parts if executor else ():
@@ -137,7 +138,9 @@ def analyze(
 def _choose_combination(combine: Any, sensitivities: Any) -> tuple[str, Any]:
     named = isinstance(combine, str)
     if named and combine not in ("adaptive", "rss"):
-        raise ValueError(f"combine is {combine!r}; expected 'adaptive', 'rss' or weights.")
+        raise ValueError(
+            f"combine is {combine!r}; expected 'adaptive', 'rss' or weights."
+        )
     if sensitivities is None:
         return (combine, None) if named else ("weights", numeric(combine, "combine"))
     if not named or combine != "adaptive":
@@ -150,7 +153,9 @@ def _check_reconstruction(reconstruction: Any, **unused: Any) -> None:
         raise TypeError("reconstruction must be a function or an Operator.")
     for name, value in unused.items():
         if value is not None:
-            raise ValueError(f"{name} has no effect beside reconstruction. Leave it out.")
+            raise ValueError(
+                f"{name} has no effect beside reconstruction. Leave it out."
+            )
 
 
 def _analyze_part(
@@ -253,7 +258,7 @@ def pseudo_replicas(
 
     def draw(generator: np.random.Generator) -> Array:
         noisy = source.fill(scan + source.draw_noise(generator))
-        replica = layout.join([noisy.astype(complex_type(kspace))], coils=True)
+        replica = layout.join([noisy.astype(complex_type(scan))], coils=True)
         return numeric(reconstruct(replica), "The result of reconstruct")
 
     return replica_maps(draw, replicas, seed, progress)

@@ -9,15 +9,26 @@ from pathlib import Path
 
 @contextlib.contextmanager
 def staged(folder: Path, last: str = "") -> Iterator[Path]:
-    """Yields an empty folder. If all goes well, its files move into ``folder``.
+    """Yields an empty folder. If all goes well, its files appear in ``folder``.
 
-    The file named ``last`` moves after the others, so it marks them as complete.
+    A new folder appears at once. In an old one, the file named ``last`` is absent
+    while the others are replaced, so it marks them as complete.
     """
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as stage:
-        yield Path(stage)
-        files = sorted(Path(stage).iterdir(), key=lambda file: file.name == last)
+    is_new = not folder.exists()
+    nearby = folder.parent if is_new else folder
+    nearby.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".partial-", dir=nearby) as hidden:
+        stage = Path(hidden, "files")
+        stage.mkdir()
+        yield stage
+        files = sorted(stage.iterdir(), key=lambda file: file.name == last)
         for file in files:
             with open(file, "rb+") as stream:
                 os.fsync(stream.fileno())
+        if is_new:
+            stage.rename(folder)
+            return
+        if last:
+            (folder / last).unlink(missing_ok=True)
         for file in files:
             file.replace(folder / file.name)

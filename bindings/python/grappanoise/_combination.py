@@ -15,7 +15,9 @@ def combine(coil_images: ArrayLike, weights: ArrayLike | None = None) -> Array:
     """``sum(conj(weights) * coil_images)``, or else the root sum of squares."""
     images = numeric(coil_images, "coil_images")
     dtype = complex_type(images)
-    image = np.empty(images.shape[:-1], dtype.char.lower() if weights is None else dtype)
+    image = np.empty(
+        images.shape[:-1], dtype.char.lower() if weights is None else dtype
+    )
     _abi.call("gn_combine", coil_images=images, weights=weights, image=image)
     return image
 

@@ -1,8 +1,9 @@
-"""Optional packages."""
+"""What the user may bring: optional packages, executors and a progress bar."""
 
 import importlib
 import importlib.util
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -16,6 +17,13 @@ def require(module: str, purpose: str) -> Any:
         raise ImportError(
             f"{purpose} needs {package}. Install it with: pip install {package}"
         ) from error
+
+
+def map_on(
+    executor: Executor | None, function: Callable[..., T], *arguments: Iterable[Any]
+) -> Iterable[T]:
+    lists = [list(values) for values in arguments]
+    return executor.map(function, *lists) if executor else map(function, *lists)
 
 
 def with_progress(

@@ -24,7 +24,7 @@ def _recentred(array: Array, shape: Shape) -> Array:
         return array
 
     def middle(outer: Shape) -> tuple[slice, ...]:
-        counts = map(min, array.shape, shape)
+        counts = [min(pair) for pair in zip(array.shape, shape)]
         return tuple(
             slice(length // 2 - count // 2, length // 2 - count // 2 + count)
             for length, count in zip(outer, counts)

@@ -94,7 +94,7 @@ class Layout(Stored):
             given not in (1, needed) for given, needed in zip(batch, self.batch_shape)
         ):
             raise self._misfit(np.shape(value), name)
-        array = array.transpose(*order, *rest)[(..., *[0] * len(rest))]
+        array = array.transpose(*rest, *order)[(0,) * len(rest)]
         array = np.broadcast_to(array, self.batch_shape + array.shape[len(batch) :])
         return (array[index] for index in np.ndindex(self.batch_shape))
 
@@ -121,7 +121,9 @@ class Layout(Stored):
                 return np.expand_dims(array, lacking + absent)
         if not coils and array.ndim == len(every):
             return np.asarray(array.any(self.coil_axis, keepdims=True))
-        along = [axis for axis in self.kspace_axes if array.shape == (self.shape[axis],)]
+        along = [
+            axis for axis in self.kspace_axes if array.shape == (self.shape[axis],)
+        ]
         if not coils and len(along) == 1:
             return np.expand_dims(array, tuple(set(every) - set(along)))
         raise self._misfit(array.shape, name)

@@ -41,7 +41,7 @@ class Operator(_Pattern):
 class Sampling(_Pattern):
     """How a scan was sampled, and the source offsets of the kernels that fill it.
 
-    ``calibration`` indexes the calibration block. ``spacing`` and ``kernel`` have an
+    ``calibration`` indexes the calibration block. ``spacing`` and ``sources`` have an
     entry for each axis. ``holes`` counts the missing samples that no kernel reaches.
     """
 
@@ -49,7 +49,7 @@ class Sampling(_Pattern):
     shape: Shape
     calibration: tuple[slice, ...]
     spacing: Shape
-    kernel: Shape
+    sources: Shape
     holes: int
 
 
@@ -105,7 +105,7 @@ def find_sampling(
         shape=kspace.shape[:-1],
         calibration=tuple(slice(first, first + n) for first, n in block.tolist()),
         spacing=tuple(spacing.tolist()),
-        kernel=tuple(size.tolist()),
+        sources=tuple(size.tolist()),
         holes=found[9].item(),
     )
     warn_of_holes(sampling)

@@ -83,6 +83,10 @@ class Plan(Stored):
         return self._transform.shape
 
     @property
+    def padded_shape(self) -> Shape:
+        return self._transform.padded_shape
+
+    @property
     def image_shape(self) -> Shape:
         return self._transform.image_shape
 
@@ -272,7 +276,9 @@ class Plan(Stored):
         if method not in METHODS:
             raise ValueError(f"method is {method!r}; expected one of {METHODS}.")
         column_major = any(np.isfortran(array) for array in inputs.values())
-        maps = {name: np.empty(shape, order="F" if column_major else "C") for name in names}
+        maps = {
+            name: np.empty(shape, order="F" if column_major else "C") for name in names
+        }
         _abi.compute_maps(
             f"gn_plan_compute_{function}",
             self._native(),

@@ -22,7 +22,7 @@ def middle_slice(volume: Array) -> Array:
     if volume.ndim < 3:
         return np.atleast_2d(volume)
     axis = int(np.argmin(volume.shape))
-    return np.take(volume, volume.shape[axis] // 2, axis)
+    return np.asarray(np.take(volume, volume.shape[axis] // 2, axis))
 
 
 def colour_range(values: Array, inside: Array) -> tuple[float, float]:
@@ -54,4 +54,32 @@ def draw_result(figure: Any, parts: Sequence[Any]) -> Any:
         drawn = show(axes, values, title, colours, (0 if from_zero else low, high))
         clipped = "max" if from_zero else "both"
         figure.colorbar(drawn, ax=axes, label=label, shrink=0.9, extend=clipped)
+    return figure
+
+
+def draw_comparison(
+    figure: Any,
+    titles: Sequence[str],
+    maps: Sequence[Array | None],
+    inside: Array,
+    rows: int,
+) -> Any:
+    def plane(volume: Array) -> Array:
+        volume = np.squeeze(volume)
+        while volume.ndim > 3:
+            volume = volume[..., volume.shape[-1] // 2]
+        return middle_slice(volume)
+
+    inside = plane(inside)
+    ranges = [colour_range(plane(g), inside) for g in maps if g is not None] or [(0, 1)]
+    limits = (min(low for low, _ in ranges), max(high for _, high in ranges))
+    rows = 1 if len(maps) <= 4 or len(maps) % rows else rows
+    columns = len(maps) // rows
+    figure.set_size_inches(1 + 3 * columns, 3 * rows)
+    grid = figure.subplots(rows, columns, squeeze=False)
+    for axes, title, g in zip(grid.flat, titles, maps):
+        values = np.full(inside.shape, np.nan) if g is None else plane(g)
+        drawn = show(axes, values, title, "viridis", limits)
+        axes.title.set_fontsize("medium")
+    figure.colorbar(drawn, ax=grid, label="g", shrink=0.9, extend="both")
     return figure

@@ -119,7 +119,11 @@ class Result(Stored):
         return self._layout.join(images)
 
     def pseudo_replicas(
-        self, replicas: int = 1000, *, seed: int | None = 0, progress: bool | None = None
+        self,
+        replicas: int = 1000,
+        *,
+        seed: int | None = 0,
+        progress: bool | None = None,
     ) -> Maps:
         """Monte Carlo estimates of the noise maps, for comparison."""
         estimates = [
@@ -154,10 +158,14 @@ class Result(Stored):
         chosen = np.zeros(self._joined_shape, bool)
         chosen[pixel_within(pixel, chosen.shape)] = True
         maps = [
-            part.plan.pixel_covariance(part.weights, np.argwhere(here)[0], pseudo=pseudo)
+            part.plan.pixel_covariance(
+                part.weights, np.argwhere(here)[0], pseudo=pseudo
+            )
             if here.any()
             else np.zeros(here.shape, complex)
-            for part, here in zip(self.parts, self._layout.split(chosen, "pixel", False))
+            for part, here in zip(
+                self.parts, self._layout.split(chosen, "pixel", False)
+            )
         ]
         return self._layout.join(maps)
 
@@ -179,4 +187,6 @@ class Result(Stored):
         return self.noise_std.shape
 
     def _joined(self, name: str, sources: Sequence[Any] = ()) -> Array:
-        return self._layout.join([getattr(each, name) for each in sources or self.parts])
+        return self._layout.join(
+            [getattr(each, name) for each in sources or self.parts]
+        )

@@ -64,7 +64,9 @@ def _other_coils(name: str, array: Array, layout: Layout) -> ValueError:
 
 def _by_sample(noise: Array, layout: Layout) -> Array:
     noise = noise[:, None] if noise.ndim == 1 and layout.coils == 1 else noise
-    fitting = [axis for axis, length in enumerate(noise.shape) if length == layout.coils]
+    fitting = [
+        axis for axis, length in enumerate(noise.shape) if length == layout.coils
+    ]
     if not fitting:
         raise _other_coils("noise", noise, layout)
     like_kspace = layout.coil_axis
@@ -80,7 +82,7 @@ def _by_sample(noise: Array, layout: Layout) -> Array:
     if not (kept := samples.any(axis=1)).any():
         raise ValueError("noise is zero everywhere.")
     # A sample that is zero in every coil is padding.
-    return samples if kept.all() else samples[kept]
+    return np.asarray(samples[kept])
 
 
 def _by_position(repeats: Array, layout: Layout) -> Array:

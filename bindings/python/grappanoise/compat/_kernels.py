@@ -55,13 +55,15 @@ def coef_conv(coef: Any, kernel: Any, R: Any) -> Array:
             f"coef is {describe(coef.shape)}, but this kernel and R need "
             f"{(R - 1) * lines}x{width} by coils by coils."
         )
-    result = np.zeros((height, width, coils, coils), _double(coef))
+    result: Array = np.zeros((height, width, coils, coils), _double(coef))
     result[np.arange(1, height + 1) % R != 0] = coef
     result[height // 2, width // 2] = np.eye(coils)
     return result[::-1, ::-1]
 
 
-def coef_x(coef: Any, R: Any, kernel: Any, S: Any, mode: Any, full: Any = None) -> Array:
+def coef_x(
+    coef: Any, R: Any, kernel: Any, S: Any, mode: Any, full: Any = None
+) -> Array:
     """The image-space weights of a kernel: S x S x coils x coils."""
     coef, size = matrix(coef, "coef"), whole_number(S, "S")
     lines, width, R = _sizes(kernel, R)
@@ -69,7 +71,9 @@ def coef_x(coef: Any, R: Any, kernel: Any, S: Any, mode: Any, full: Any = None) 
         coef = ajusta_coef(coef, kernel, R)
     taps = coef_conv(coef, kernel, R)
     if size < max(taps.shape[:2]):
-        raise ValueError(f"S is {size}, too small for a {describe(taps.shape[:2])} kernel.")
+        raise ValueError(
+            f"S is {size}, too small for a {describe(taps.shape[:2])} kernel."
+        )
     first = [size // 2 - length // 2 for length in taps.shape[:2]]
     padded = np.zeros((size, size, *taps.shape[2:]), taps.dtype, "F")
     padded[first[0] : first[0] + len(taps), first[1] : first[1] + width] = taps

@@ -9,6 +9,7 @@ import numpy as np
 from .._abi import call_toolbox
 from .._atomic import staged
 from .._extras import require
+from .._formats.reading import read_array
 from .._types import Array, numeric, whole_number
 from . import _values
 from ._transforms import shifted
@@ -129,11 +130,9 @@ def Remove_B0Drift(
 
     The last 100 are saved beside it, with ``_B0DriftRemoved`` added to its name.
     """
-    from .._formats.mat import read_variable
-
     path = Path(f"{os.fspath(folder)}{os.fspath(file)}")
     path = path if path.exists() else Path(folder, file)
-    (corrected,) = call_toolbox("Remove_B0Drift", K=read_variable(path, "K"))
+    (corrected,) = call_toolbox("Remove_B0Drift", K=read_array(path, "K"))
     with staged(path.parent) as stage:
         target = stage / f"{path.stem}_B0DriftRemoved.mat"
         require("scipy.io", "Writing MAT files").savemat(target, {"K": corrected})

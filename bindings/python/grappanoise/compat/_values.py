@@ -72,7 +72,9 @@ def _field(kernels: Any, name: str) -> list[Any]:
         kernels = [] if kernels is None else [kernels]
     try:
         return [
-            entry[name] if isinstance(entry, (Mapping, np.void)) else getattr(entry, name)
+            entry[name]
+            if isinstance(entry, (Mapping, np.void))
+            else getattr(entry, name)
             for entry in kernels
         ]
     except (KeyError, ValueError, AttributeError):

@@ -1,0 +1,165 @@
+import json
+import sys
+
+import matplotlib.image
+import nibabel
+import numpy as np
+import pytest
+import scipy.io
+
+import grappanoise
+import raw_files as raw
+import simulation
+from grappanoise._command import main
+from helpers import DATA, assert_close, needs, needs_data, normal, run
+
+FULL = simulation.scan((48, 36), 4, std=0.1)
+KSPACE = simulation.undersample(FULL, 2, 14)
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_with_a_scan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.save("scan.npy", KSPACE)
+
+
+@pytest.fixture
+def command(capsys):
+    def call(text, status=0):
+        assert main(text.split()) == status
+        out, err = capsys.readouterr()
+        assert not status or err.count("\n") == 1
+        return err if status else out
+
+    return call
+
+
+def test_every_output_format_holds_the_maps_and_their_record(command, tmp_path):
+    turned = KSPACE.swapaxes(0, 1)
+    raw.write_ismrmrd("scan.h5", raw.header((36, 48, 1)), raw.acquisitions(turned))
+    formats = "--format nifti --format mat --format npz --format cfl"
+    summary = json.loads(command(f"scan.h5 -o a/maps --kernel 2x3 --json {formats}"))
+    result, folder = grappanoise.analyze(turned, kernel=(2, 3)), tmp_path / "a" / "maps"
+    assert summary["options"]["kernel"] == [2, 3] and "fft" in summary["conventions"]
+    assert summary["pattern"]["spacing"] == [1, 2] and summary["r_eff"] == result.r_eff
+    assert json.loads((folder / "summary.json").read_text()) == summary
+    npz, mat = np.load(folder / "maps.npz"), scipy.io.loadmat(folder / "maps.mat")
+    for name in ("image", "noise_std", "g_factor", "snr"):
+        expected, nifti = getattr(result, name), nibabel.load(folder / f"{name}.nii.gz")
+        cfl = np.fromfile(folder / f"{name}.cfl", "c8").reshape((36, 48), order="F")
+        for stored in (npz[name], mat[name], cfl):
+            assert_close(stored, expected, 1e-6)
+        assert_close(nifti.get_fdata(), abs(expected), 1e-6)
+        assert nifti.header.get_zooms() == (2, 3)
+    records = [
+        str(npz["record"]),
+        mat["record"][0],
+        nifti.header.extensions[0].get_content(),
+    ]
+    records.append((folder / "snr.hdr").read_text().splitlines()[-1])
+    assert [json.loads(record) for record in records] == [summary] * 4
+    assert matplotlib.image.imread(folder / "maps.png").shape[1] > 1000
+
+
+def test_the_summary_is_short_and_complete(command, tmp_path):
+    text = command("scan.npy")
+    for part in ("48x36", "spacing 2x1", "1.55", "outer k-space", "95th percentile"):
+        assert part in text
+    assert [file.name for file in tmp_path.iterdir()] == ["scan.npy"]
+
+
+def test_flags_reach_analyze(command):
+    noise, gains = normal(np.random.default_rng(0), 99, 4), np.hamming(36)
+    np.savez("more.npz", noise=noise, calib=FULL, gains=gains)
+    command(
+        "scan.npy -o maps --format npz --no-figure --noise more.npz:noise --circular "
+        "--calib more.npz:calib --dwell-time 2 --noise-dwell-time 3 --combine rss "
+        "--kspace-filter none --kspace-filter more.npz:gains --padded-shape 50x40 "
+        "--image-shape 30x40 --regularization 0.1"
+    )
+    expected = grappanoise.analyze(
+        *(KSPACE, FULL, noise),
+        **dict(circular=True, dwell_time=2, noise_dwell_time=3, combine="rss"),
+        **dict(
+            kspace_filter=[None, gains], padded_shape=(50, 40), image_shape=(30, 40)
+        ),
+        regularization=0.1,
+    )
+    assert_close(np.load("maps/maps.npz")["sigma_eff"], expected.sigma_eff)
+
+
+def test_nothing_is_overwritten_without_force(command, tmp_path):
+    (tmp_path / "snr.nii.gz").write_text("mine")
+    assert "--force" in command("scan.npy -o . --no-figure", status=1)
+    assert (tmp_path / "snr.nii.gz").read_text() == "mine"
+    command("scan.npy -o . --no-figure --force")
+    assert nibabel.load("snr.nii.gz").shape == (48, 36)
+
+
+def test_a_failed_write_leaves_the_old_files(command, tmp_path, monkeypatch):
+    def full_disk(*arguments):
+        raise OSError("No space left on device")
+
+    command("scan.npy -o maps --no-figure")
+    before = {file: file.read_bytes() for file in tmp_path.glob("maps/*")}
+    monkeypatch.setattr("grappanoise._formats.writing.write_figure", full_disk)
+    assert "No space" in command("scan.npy -o maps --force --kernel 2x3", status=1)
+    assert "No space" in command("scan.npy -o new", status=1)
+    assert {file: file.read_bytes() for file in tmp_path.glob("maps/*")} == before
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["maps", "scan.npy"]
+
+
+def test_a_missing_extra_gives_its_install_command(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "nibabel", None)
+    assert "pip install nibabel" in command("scan.npy -o maps", status=1)
+
+
+def test_a_batch_reports_a_bad_file_and_skips_what_is_done(command, tmp_path):
+    (tmp_path / "bad.h5").write_text("nonsense")
+    assert "bad.h5" in command("bad.h5 scan.npy -o maps --no-figure --jobs 2", status=1)
+    np.save("other.npy", 2 * KSPACE)
+    outcomes = json.loads(command("scan.npy other.npy -o maps --no-figure --json"))
+    assert [outcome["status"] for outcome in outcomes] == ["skipped", "done"]
+    changed = grappanoise.process_files(
+        ["scan.npy"], "maps", formats=["nifti"], kernel=(2, 3)
+    )
+    assert changed[0].status == "failed" and "other options" in changed[0].error
+
+
+def test_protocols_are_compared_in_a_table_and_a_figure(command, tmp_path):
+    np.save("full.npy", FULL)
+    flags = "--accelerations 1 2 3 --calibrations 0 14 --kernels 2x3"
+    assert len(command(f"compare full.npy {flags} -o plan").splitlines()) == 7
+    rows = json.loads((tmp_path / "plan" / "protocols.json").read_text())["protocols"]
+    assert (tmp_path / "plan" / "protocols.png").stat().st_size > 10_000
+    assert rows[0]["g_max"] == pytest.approx(1) and rows[0]["image_error"] < 1e-6
+    assert "no calibration" in rows[2]["problem"]
+    assert 1 > rows[3]["relative_snr"] > rows[5]["relative_snr"]
+
+    full = grappanoise.analyze(FULL)
+    alone = grappanoise.analyze(
+        KSPACE, None, None, full.noise_cov, (2, 3), -1, full.weights
+    )
+    comparison = grappanoise.compare_protocols(FULL, [2], [14], [(2, 3)])
+    assert_close(comparison.g_factors[0], alone.g_factor)
+    assert comparison.rows[0]["g_mean"] == pytest.approx(rows[3]["g_mean"])
+    assert "fully sampled" in command("compare scan.npy", status=1)
+
+
+@needs("bart")
+def test_bart_reads_what_we_write_and_we_read_what_it_writes(command):
+    run("bart", *"phantom -x 48 -s 4 -k full".split())
+    run("bart", *"upat -Y 48 -Z 1 -y 2 -z 1 -c 8 mask".split())
+    run("bart", *"fft -u -i 3 full coils".split())
+    run("bart", *"rss 8 coils truth".split())
+    command("full -o a --format cfl --combine rss --no-figure")
+    run("bart", *"nrmse -t 0.00001 truth a/image".split())
+    assert "spacing 1x2" in command("full --mask mask")
+
+
+@needs_data
+def test_the_public_scans_run(command):
+    assert "spacing 2x2" in command(f"{DATA}/scans/brain_2x2.cfl -o brain")
+    with pytest.warns(grappanoise.GrappaNoiseWarning, match="wrong scale"):
+        result = grappanoise.load(DATA / "scans" / "ismrmrd_grappa2.h5").analyze()
+    assert (result.noise_source, result.r_eff) == ("noise samples", 256 / 142)

@@ -1,0 +1,186 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import grappanoise
+from grappanoise import Kernel, Plan
+from helpers import assert_close, normal, random_noise
+
+GENERATOR = np.random.default_rng(0)
+ACQUIRED = (np.arange(70) % 2 == 0)[:, None]
+KERNEL = Kernel(np.array([[-1, 0], [1, 1]]), normal(GENERATOR, 2, 5, 5))
+COV, PSEUDO = random_noise(GENERATOR, 5, improper=True)
+WEIGHTS = normal(GENERATOR, 70, 53, 5)
+
+
+@pytest.fixture
+def plan():
+    plan = Plan((70, 53), 5)
+    plan.set_kernels([KERNEL])
+    plan.set_pattern(ACQUIRED, np.where(ACQUIRED, -1, 0))
+    plan.set_noise(COV, PSEUDO)
+    return plan
+
+
+def unaligned(array):
+    copy = (
+        np.zeros(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
+    )
+    copy[...] = array
+    return copy
+
+
+@pytest.mark.parametrize(
+    "arrange",
+    [
+        np.asfortranarray,
+        lambda a: np.repeat(np.repeat(a, 2, 0), 3, 2)[::2, :, ::3],
+        lambda a: a[::-1, ::-1, ::-1].copy()[::-1, ::-1, ::-1],
+        lambda a: np.moveaxis(np.moveaxis(a, 2, 0).copy(), 0, 2),
+        lambda a: a.astype(">c16"),
+        unaligned,
+        np.ndarray.tolist,
+    ],
+)
+def test_memory_order_does_not_matter(plan, arrange):
+    assert_close(
+        plan.maps(arrange(WEIGHTS)).var_real, plan.maps(WEIGHTS).var_real, 1e-13
+    )
+    assert_close(plan.fill(arrange(WEIGHTS)), plan.fill(WEIGHTS), 1e-13)
+
+
+@pytest.mark.parametrize("dtype", ["c8", "c16"])
+def test_weights_are_not_copied(plan, dtype):
+    weights = WEIGHTS.astype(dtype, order="F")[::-1]
+    tracemalloc.start()
+    maps = plan.maps(weights, "g_factor")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < maps.g_factor.nbytes + weights.nbytes / 4
+    assert maps.noise_std is None
+
+
+def test_a_nan_or_masked_weight_stays_in_its_pixel(plan):
+    weights, expected = WEIGHTS.copy(), plan.maps(WEIGHTS).noise_std
+    weights[3, 4, 1] = expected[3, 4] = np.nan
+    for given in (weights, np.ma.array(WEIGHTS, mask=np.isnan(weights))):
+        np.testing.assert_array_equal(plan.maps(given).noise_std, expected)
+    assert plan.region_noise(weights, ~np.isnan(expected)).variance > 0
+
+
+def test_the_plan_keeps_its_own_copy(plan):
+    cov = COV.copy()
+    plan.set_noise(cov)
+    before = plan.coil_maps().noise_std
+    cov *= 2
+    np.testing.assert_array_equal(plan.coil_maps().noise_std, before)
+
+
+def test_single_precision_rounding_of_a_singular_covariance_is_accepted(plan):
+    column = normal(GENERATOR, 5, 1)
+    plan.set_noise((column @ column.conj().T * (1 + 1e-7 * np.tri(5))).astype("c8"))
+    assert (plan.maps(WEIGHTS).var_imag >= 0).all()
+
+
+def test_an_incomplete_plan_says_what_is_missing():
+    plan = Plan((70, 53), 5)
+    for missing, supply in {
+        "pattern": lambda: plan.set_pattern(ACQUIRED, np.where(ACQUIRED, -1, 0)),
+        "kernels": lambda: plan.set_kernels([KERNEL]),
+        "noise": lambda: plan.set_noise(COV),
+    }.items():
+        with pytest.raises(ValueError, match=missing):
+            plan.maps(WEIGHTS)
+        supply()
+    assert plan.r_eff == 2
+
+
+@pytest.mark.parametrize(
+    "method, arguments, error, cause",
+    [
+        ("set_noise", [np.eye(4)], ValueError, "noise_cov is 4x4.*5x5"),
+        ("set_noise", [np.triu(COV)], ValueError, "noise_cov is not Hermitian"),
+        ("set_noise", [-COV], ValueError, "noise_cov.*positive semidefinite"),
+        ("set_noise", [COV, 9 * PSEUDO], ValueError, "pseudo_cov"),
+        ("set_noise", [COV * np.nan], ValueError, "noise_cov contains NaN"),
+        ("set_noise", ["identity"], TypeError, "noise_cov must be an array"),
+        ("set_noise", [None], ValueError, "noise_cov"),
+        (
+            "set_kernels",
+            [[(KERNEL.offsets / 2, KERNEL.weights)]],
+            ValueError,
+            "offsets",
+        ),
+        (
+            "set_kernels",
+            [[(KERNEL.offsets, KERNEL.weights[1:])]],
+            ValueError,
+            "as many",
+        ),
+        ("set_kernels", [[(KERNEL.offsets, np.ones((2, 4, 4)))]], ValueError, "5x5"),
+        (
+            "set_kernels",
+            [[(KERNEL.offsets, np.full((2, 5, 5), np.inf))]],
+            ValueError,
+            "Inf",
+        ),
+        ("set_pattern", [ACQUIRED[1:]], ValueError, "acquired is 69x1"),
+        ("set_pattern", [ACQUIRED, np.where(ACQUIRED, -1, 1)], ValueError, "kernel"),
+        (
+            "set_pattern",
+            [ACQUIRED, np.where(ACQUIRED, 0, -1)],
+            ValueError,
+            "not acquired",
+        ),
+        ("set_pattern", [ACQUIRED * 1j], TypeError, "acquired must be real"),
+        ("maps", [WEIGHTS[..., 1:]], ValueError, "weights is 70x53x4"),
+        ("maps", [WEIGHTS + np.inf], ValueError, "weights contains Inf"),
+        ("maps", [WEIGHTS, ["sigma"]], ValueError, "outputs"),
+        ("covariance", [[70, 0]], ValueError, "pixels"),
+        ("fill", [WEIGHTS + np.nan], ValueError, "kspace contains NaN"),
+        ("region_noise", [WEIGHTS, np.ones(70)], ValueError, "region is 70"),
+        ("pixel_covariance", [WEIGHTS, (0, 53)], ValueError, "not inside"),
+    ],
+)
+def test_bad_input_is_named_and_changes_nothing(plan, method, arguments, error, cause):
+    before = plan.maps(WEIGHTS).var_real
+    with pytest.raises(error, match=cause):
+        getattr(plan, method)(*arguments)
+    np.testing.assert_array_equal(plan.maps(WEIGHTS).var_real, before)
+
+
+@pytest.mark.parametrize(
+    "shape, coils",
+    [
+        ((16385, 2), 2),
+        ((2048,) * 3, 2),
+        ((2**32 + 8, 8), 2),
+        ((8, 8), 513),
+        ((0, 8), 2),
+    ],
+)
+def test_sizes_beyond_the_limits_are_refused(shape, coils):
+    with pytest.raises(ValueError, match="shape|coils"):
+        Plan(shape, coils)
+
+
+@pytest.mark.parametrize("shape", [(1024, 1024), (512, 512, 512)])
+def test_the_largest_real_scans_are_within_the_limits(shape):
+    plan = Plan(shape, 128)
+    plan.set_pattern(True)
+    plan.set_noise(np.eye(128))
+    assert_close(plan.covariance([[5] * len(shape)])[0][0], np.eye(128))
+
+
+def test_results_do_not_depend_on_the_thread_count():
+    kspace = (
+        normal(GENERATOR, 96, 150, 8) * (abs(np.arange(96) - 48) < 9)[:, None, None]
+    )
+    kspace[::3] = normal(GENERATOR, 32, 150, 8)
+    results = []
+    for threads in (1, 2, 7, 0):
+        grappanoise.set_threads(threads)
+        assert threads in (0, grappanoise.get_threads())
+        results.append(grappanoise.analyze(kspace).snr)
+    assert all((result == results[0]).all() for result in results)

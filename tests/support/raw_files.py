@@ -1,0 +1,107 @@
+"""Writes scan files by their formats' descriptions, without the product."""
+
+import h5py
+import numpy as np
+import scipy.io
+
+COUNTERS = "kspace_encode_step_1 kspace_encode_step_2 average slice contrast phase"
+SHORT_FIELDS = "number_of_samples active_channels discard_pre discard_post"
+HEAD = [
+    ("flags", "u8"),
+    *((name, "u2") for name in SHORT_FIELDS.split()),
+    *((name, "u2") for name in ("center_sample", "encoding_space_ref")),
+    ("sample_time_us", "f4"),
+    ("idx", [(name, "u2") for name in (*COUNTERS.split(), "repetition", "set")]),
+]
+NOISE, CALIBRATION, BOTH, REVERSE, NAVIGATOR = (1 << n for n in range(18, 23))
+
+
+def header(
+    matrix, centre=None, trajectory="cartesian", mode="embedded", oversampling=1
+):
+    def space(name, shrink):
+        sizes = (matrix[0] // shrink, *matrix[1:])
+        count = "".join(f"<{a}>{n}</{a}>" for a, n in zip("xyz", sizes))
+        view = "".join(
+            f"<{a}>{n * mm}</{a}>" for a, n, mm in zip("xyz", sizes, (2, 3, 5))
+        )
+        inner = (
+            f"<matrixSize>{count}</matrixSize><fieldOfView_mm>{view}</fieldOfView_mm>"
+        )
+        return f"<{name}>{inner}</{name}>"
+
+    step = "kspace_encoding_step_1"
+    centre = matrix[1] // 2 if centre is None else centre
+    return (
+        '<ismrmrdHeader xmlns="http://www.ismrm.org/ISMRMRD"><encoding>'
+        f"{space('encodedSpace', 1)}{space('reconSpace', oversampling)}"
+        f"<encodingLimits><{step}><center>{centre}</center></{step}></encodingLimits>"
+        f"<trajectory>{trajectory}</trajectory><parallelImaging><calibrationMode>{mode}"
+        "</calibrationMode></parallelImaging></encoding></ismrmrdHeader>"
+    )
+
+
+def acquisition(samples, line=0, partition=0, **fields):
+    """``samples`` is readout by coils."""
+    head = np.zeros((), HEAD)
+    head["number_of_samples"], head["active_channels"] = samples.shape
+    head["center_sample"] = len(samples) // 2
+    fields.update(kspace_encode_step_1=line, kspace_encode_step_2=partition)
+    for name, value in fields.items():
+        (head if name in head.dtype.names else head["idx"])[name] = value
+    return head, samples.T.astype("c8").ravel().view("f4")
+
+
+def acquisitions(kspace, **fields):
+    """One for each acquired line of readout by lines by coils."""
+    lines = np.flatnonzero(kspace.any(axis=(0, 2)))
+    return [acquisition(kspace[:, line], line, **fields) for line in lines]
+
+
+def write_ismrmrd(path, xml, rows):
+    table = np.empty(len(rows), [("head", HEAD), ("data", h5py.vlen_dtype("f4"))])
+    for number, row in enumerate(rows):
+        table[number] = row
+    with h5py.File(path, "w") as file:
+        file.create_dataset("dataset/xml", data=[xml], dtype=h5py.string_dtype("ascii"))
+        file["dataset/data"] = table
+    return path
+
+
+def write_fastmri(path, slices, **options):
+    with h5py.File(path, "w") as file:
+        file["kspace"] = np.moveaxis(slices, -1, 1)
+        file["ismrmrd_header"] = header((*np.shape(slices)[1:3], 1), **options)
+    return path
+
+
+def write_mat73(path, **variables):
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, array in variables.items():
+            pairs = np.ascontiguousarray(array.T, "c8").view(
+                [("real", "f4"), ("imag", "f4")]
+            )
+            file[name] = pairs
+            file[name].attrs["MATLAB_class"] = np.bytes_("single")
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    return path
+
+
+def write_mat(path, **variables):
+    with open(path, "wb") as file:
+        scipy.io.savemat(file, variables, do_compression=True)
+    return path
+
+
+def write_numpy(path, *array, **variables):
+    with open(path, "wb") as file:
+        (np.save if array else np.savez_compressed)(file, *array, **variables)
+    return path
+
+
+def write_bart(path, array, text="# Dimensions\n{}\n", suffixes=(".cfl", ".hdr")):
+    array.astype("c8").ravel("F").tofile(f"{path}{suffixes[0]}")
+    with open(f"{path}{suffixes[1]}", "wb") as file:
+        file.write(text.format(" ".join(map(str, array.shape))).encode())
+    return path
