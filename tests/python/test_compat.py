@@ -53,7 +53,7 @@ def test_the_shift_of_method_two_is_announced_once(monkeypatch):
 @pytest.mark.parametrize(
     "name, value, error, cause",
     [
-        ("Gamma", GOOD["Gamma"][1:], ValueError, "Gamma is 1x2"),
+        ("Gamma", GOOD["Gamma"][1:], ValueError, "Gamma is 2x3"),
         ("Gamma", np.triu(GOOD["Gamma"]), ValueError, "Gamma is not Hermitian"),
         ("Gamma", -GOOD["Gamma"], ValueError, "positive semidefinite"),
         ("C", 99 * np.abs(GOOD["Gamma"]), ValueError, "C "),

@@ -34,7 +34,7 @@ SAVED = {
     "stem.v2": lambda p: raw.write_bart(p, BART),
     "a.cfl": lambda p: f"{raw.write_bart(p.with_suffix(''), BART, COMMENTS)}.cfl",
     "b.hdr": lambda p: f"{raw.write_bart(p.with_suffix(''), KSPACE[None])}.hdr",
-    "C.CFL": lambda p: f"{raw.write_bart(p.with_suffix(''), KSPACE, suffixes=UPPER)}.CFL",
+    "C.CFL": lambda p: raw.write_bart(p.with_suffix(""), KSPACE, suffixes=UPPER) and p,
 }
 UPPER = (".CFL", ".HDR")
 
@@ -215,7 +215,7 @@ def test_predicted_noise_matches_the_spread_of_repetitions(tmp_path):
     run("ismrmrd_generate_cartesian_shepp_logan", *flags, cwd=tmp_path)
     scan = load(tmp_path / "scan.h5")
     same_pattern = np.moveaxis(scan.kspace[:, :, 0, ::2], 2, 0)
-    options = {name: scan.options[name] for name in ("noise", "image_shape")}
+    options = dict(noise=scan.options["noise"], image_shape=(64, 64))
     result = grappanoise.analyze(same_pattern[0], **options)
     np.testing.assert_array_equal(
         scan.analyze().noise_std[:, :, 0, 0], result.noise_std

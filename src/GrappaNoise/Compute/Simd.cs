@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
 namespace GrappaNoise;
@@ -16,16 +17,16 @@ internal static class Simd
 
     public static int WidestBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
 
-    /// <summary>The width in use. Tests lower it.</summary>
+    /// <summary>The width in use. Tests change it: under the JIT, a width that the CPU lacks runs in software.</summary>
     public static int Bits { get; set; } = WidestBits;
 
     public static int Padded(int pixels) => (pixels + Tile - 1) / Tile * Tile;
 
     public static void Run<TKernel>(TKernel kernel) where TKernel : struct, IWideKernel, allows ref struct
     {
-        if (Vector512.IsHardwareAccelerated && Bits == 512)
+        if ((Vector512.IsHardwareAccelerated || RuntimeFeature.IsDynamicCodeSupported) && Bits == 512)
             kernel.Run<Wide512>();
-        else if (Vector256.IsHardwareAccelerated && Bits == 256)
+        else if ((Vector256.IsHardwareAccelerated || RuntimeFeature.IsDynamicCodeSupported) && Bits == 256)
             kernel.Run<Wide256>();
         else
             kernel.Run<Wide128>();

@@ -34,9 +34,8 @@ def _guess_coil_axis(
     for choice in (candidates, short):
         if len(choice) == 1:
             return choice[0]
-    listed = " or ".join(
-        f"{axis} (length {shape[axis]})" for axis in candidates or range(len(shape))
-    )
+    offered = short or candidates or range(len(shape))
+    listed = " or ".join(f"{axis} (length {shape[axis]})" for axis in offered)
     raise ValueError(
         f"the coils of its {describe(tuple(shape))} array could be on axis {listed}. "
         "Choose with --coil-axis (coil_axis in Python)"

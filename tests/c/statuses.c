@@ -1,0 +1,53 @@
+/* Each kind of misuse gets its own status, and a message that names the cause. */
+#define _DEFAULT_SOURCE
+#include "fixture.h"
+
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define REFUSED(call, status, words) REQUIRE((call) == (status) && strstr(gn_last_error(), words))
+
+static double g[ROWS * COLUMNS], expected[ROWS * COLUMNS];
+
+static void check_arguments(gn_plan plan) {
+    gn_array *cov = valid_array(COIL_MATRIX), *offsets = valid_array(OFFSETS);
+    REFUSED(gn_plan_set_noise(plan, NULL, NULL), GN_ERROR_ARGUMENT, "noise_cov");
+    cov->bytes--;
+    REFUSED(gn_plan_set_noise(plan, cov, NULL), GN_ERROR_ARGUMENT, "noise_cov");
+    cov->struct_size = 8;
+    REFUSED(gn_plan_set_noise(plan, cov, NULL), GN_ERROR_ARGUMENT, "struct_size");
+    *offsets = *valid_array(COIL_MATRIX);
+    REFUSED(gn_plan_set_kernels(plan, valid_array(TAP_COUNTS), offsets, valid_array(TAP_WEIGHTS)), GN_ERROR_TYPE, "offsets");
+    REQUIRE(g_factor_of(plan, g) == GN_OK && memcmp(g, expected, sizeof g) == 0);
+}
+
+static void check_fork(gn_plan inherited) {
+    int status;
+    if (fork() == 0) {
+        gn_plan own = complete_plan();
+        REFUSED(g_factor_of(inherited, g), GN_ERROR_HANDLE, "forked");
+        REQUIRE(g_factor_of(own, g) == GN_OK && memcmp(g, expected, sizeof g) == 0);
+        exit(EXIT_SUCCESS);
+    }
+    REQUIRE(wait(&status) > 0 && status == 0);
+}
+
+int main(void) {
+    gn_plan plan = complete_plan(), empty;
+    REQUIRE(g_factor_of(plan, expected) == GN_OK);
+    check_arguments(plan);
+    check_fork(plan);
+
+    REQUIRE(gn_plan_create(&valid_grid, &empty) == GN_OK);
+    REFUSED(g_factor_of(empty, g), GN_ERROR_INCOMPLETE, "pattern");
+    REQUIRE(gn_plan_destroy(plan) == GN_OK && gn_plan_destroy(0) == GN_OK);
+    REFUSED(g_factor_of(plan, g), GN_ERROR_HANDLE, "destroyed");
+    REFUSED(gn_bundle_destroy(empty), GN_ERROR_HANDLE, "bundle");
+
+    gn_grid large = {.struct_size = sizeof large, .rank = 3, .coils = 128, .shape = {512, 512, 512}};
+    REQUIRE(gn_plan_create(&large, &plan) == GN_OK);
+    large.shape[0] = large.shape[1] = large.shape[2] = 16384;
+    REFUSED(gn_plan_create(&large, &plan), GN_ERROR_ARGUMENT, "samples");
+    return 0;
+}

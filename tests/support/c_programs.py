@@ -1,0 +1,29 @@
+"""Compiles C against the library, and knows what the C example must print."""
+
+import io
+
+import numpy as np
+
+from helpers import ARTIFACTS, ROOT, run
+
+STRICT = ("-std=c99", "-O1", "-Wall", "-Wextra", "-Werror")
+EXAMPLE = ROOT / "examples" / "maps.c"
+
+
+def compile_c(program, *sources, library=ARTIFACTS / "native", compiler="cc"):
+    link = (f"-I{library}", f"-L{library}", f"-Wl,-rpath,{library}", "-lgrappanoise")
+    run(compiler, *STRICT, *sources, *link, "-o", program)
+    return program
+
+
+def compile_test(name, folder, **options):
+    sources = [ROOT / "tests" / "c" / f"{each}.c" for each in (name, "fixture")]
+    return compile_c(folder / name, *sources, **options)
+
+
+def assert_example_output(text):
+    """Averaging two neighbours multiplies the image by 1 + cos."""
+    line, noise_std, g_factor = np.loadtxt(io.StringIO(text), skiprows=1).T
+    gain = 1 + np.cos(2 * np.pi * (np.arange(8) - 4) / 8)
+    np.testing.assert_allclose(noise_std, gain, atol=1e-6)
+    np.testing.assert_allclose(g_factor, gain / 2, atol=1e-6)
