@@ -29,7 +29,7 @@ internal static class Functions
                 Create(a, (Scan: a.In("kspace"), Mask: a.OptionalIn("mask"), Calib: a.OptionalIn("calib"), Kernel: a.OptionalIn("kernel"), Circular: a.OptionalIn("circular")),
                     given => new Bundle(Sampling.Find(given.Scan, given.Mask, given.Calib, given.Kernel, given.Circular).Arrays));
                 break;
-            case "gn_calibrate": Calibration.Fit(a.In("calib"), a.In("tap_counts"), a.In("offsets"), a.Out("weights"), a.OptionalDouble() ?? Calibration.DefaultRegularization); break;
+            case "gn_calibrate": Calibration.Fit(a.In("calib"), a.In("tap_counts"), a.In("offsets"), a.Out("weights"), a.OptionalDouble()); break;
             case "gn_combine": CoilCombination.Combine(a.In("coil_images"), a.OptionalIn("weights"), a.Out("image")); break;
             case "gn_adaptive_weights": CoilCombination.AdaptiveWeights(a.In("coil_images"), a.OptionalIn("noise_cov"), a.Out("weights"), (int)a.Integer()); break;
             case "gn_sensitivity_weights": CoilCombination.SensitivityWeights(a.In("sensitivities"), a.OptionalIn("noise_cov"), a.Out("weights")); break;

@@ -97,7 +97,8 @@ gn_array *valid_array(array_kind kind) {
 gn_plan complete_plan(void) {
     gn_plan plan;
     REQUIRE(gn_plan_create(&valid_grid, &plan) == GN_OK);
-    REQUIRE(gn_plan_set_kernels(plan, valid_array(TAP_COUNTS), valid_array(OFFSETS), valid_array(TAP_WEIGHTS)) == GN_OK);
+    REQUIRE(gn_plan_set_kernels(plan, valid_array(TAP_COUNTS), valid_array(OFFSETS), valid_array(TAP_WEIGHTS)) ==
+            GN_OK);
     REQUIRE(gn_plan_set_pattern(plan, valid_array(ACQUIRED), valid_array(KERNEL_INDEX), NULL, NULL) == GN_OK);
     REQUIRE(gn_plan_set_noise(plan, valid_array(COIL_MATRIX), NULL) == GN_OK);
     return plan;

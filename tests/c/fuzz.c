@@ -5,12 +5,13 @@
 
 #define PICK(values) (values)[random_below(sizeof(values) / sizeof *(values))]
 
-static const int64_t odd_numbers[] = {0,     1,       -1,        2,         3,          7,        8,       16, -16,
-                                      17,    513,     16384,     16385,     1 << 20,    1 << 30,  INT32_MAX,
-                                      INT32_MIN, 1LL << 32, 1LL << 62, INT64_MAX, INT64_MIN};
+static const int64_t odd_numbers[] = {0,       1,         -1,        2,         3,         7,         8,
+                                      16,      -16,       17,        513,       16384,     16385,     1 << 20,
+                                      1 << 30, INT32_MAX, INT32_MIN, 1LL << 32, 1LL << 62, INT64_MAX, INT64_MIN};
 
 /* NaN, infinity, the largest and the smallest double, and -1. */
-static const uint64_t odd_doubles[] = {0x7ff8000000000000, 0x7ff0000000000000, 0x7fefffffffffffff, 1, 0xbff0000000000000};
+static const uint64_t odd_doubles[] = {0x7ff8000000000000, 0x7ff0000000000000, 0x7fefffffffffffff, 1,
+                                       0xbff0000000000000};
 
 static gn_plan plan;
 static gn_probe probe;
@@ -88,7 +89,8 @@ static gn_status change(void) {
     if (one_in(3))
         status = gn_plan_set_kernels(handle(plan), given(TAP_COUNTS), given(OFFSETS), given(TAP_WEIGHTS));
     else if (one_in(2))
-        status = gn_plan_set_pattern(handle(plan), given(ACQUIRED), given(KERNEL_INDEX), given(EXTENT), given(CIRCULAR));
+        status =
+            gn_plan_set_pattern(handle(plan), given(ACQUIRED), given(KERNEL_INDEX), given(EXTENT), given(CIRCULAR));
     else
         status = gn_plan_set_noise(handle(plan), given(COIL_MATRIX), given(PSEUDO_MATRIX));
     if (status != GN_OK && was == GN_OK)
@@ -132,7 +134,8 @@ static gn_status step(void) {
         return gn_find_sampling(given(SCAN), one_in(2) ? given(ACQUIRED) : NULL, one_in(2) ? given(FULL_GRID) : NULL,
                                 given(KERNEL_SIZE), given(CIRCULAR), pointer(&bundle));
     case 1:
-        return gn_calibrate(given(FULL_GRID), given(TAP_COUNTS), given(OFFSETS), given(TAP_WEIGHTS), pointer(&regularization));
+        return gn_calibrate(given(FULL_GRID), given(TAP_COUNTS), given(OFFSETS), given(TAP_WEIGHTS),
+                            pointer(&regularization));
     case 2:
         return gn_combine(given(FULL_GRID), one_in(2) ? given(FULL_GRID) : NULL, given(REAL_IMAGE));
     case 3:
@@ -165,7 +168,8 @@ static gn_status use_handles(void) {
     case 3:
         return gn_bundle_get(handle(bundle), number(1), pointer(&member));
     case 4:
-        return gn_toolbox_call(PICK(names), one_in(4) ? -1 : (int32_t)random_below(4), pointer(arrays), pointer(&bundle));
+        return gn_toolbox_call(PICK(names), one_in(4) ? -1 : (int32_t)random_below(4), pointer(arrays),
+                               pointer(&bundle));
     case 5:
         return one_in(2) ? gn_plan_destroy(handle(plan)) : gn_get_threads(pointer(&answer));
     default:

@@ -18,7 +18,8 @@ static void check_arguments(gn_plan plan) {
     cov->struct_size = 8;
     REFUSED(gn_plan_set_noise(plan, cov, NULL), GN_ERROR_ARGUMENT, "struct_size");
     *offsets = *valid_array(COIL_MATRIX);
-    REFUSED(gn_plan_set_kernels(plan, valid_array(TAP_COUNTS), offsets, valid_array(TAP_WEIGHTS)), GN_ERROR_TYPE, "offsets");
+    REFUSED(gn_plan_set_kernels(plan, valid_array(TAP_COUNTS), offsets, valid_array(TAP_WEIGHTS)), GN_ERROR_TYPE,
+            "offsets");
     REQUIRE(g_factor_of(plan, g) == GN_OK && memcmp(g, expected, sizeof g) == 0);
 }
 

@@ -4,28 +4,11 @@ import scipy.io
 
 from grappanoise import compat
 from helpers import DATA, VECTORS, needs_data
+from toolbox_vectors import FILES, assert_same, assert_vector_passes, call
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:(With method 2 or 3|recongrappa_multik ignores)"
 )
-FILES = sorted(VECTORS.glob("*.mat"))
-
-
-def assert_same(actual, expected, tolerance):
-    assert (actual.shape, actual.dtype) == (expected.shape, expected.dtype)
-    if expected.dtype.names:
-        assert list(actual["pattern"].flat) == [p[0] for p in expected["pattern"].flat]
-        actual, expected = actual["n"], expected["n"]
-    if expected.dtype == object:
-        for entries in zip(actual.flat, expected.flat):
-            assert_same(*entries, tolerance)
-    else:
-        np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance)
-
-
-def call(vector):
-    results = getattr(compat, str(np.ravel(vector["name"])[0]))(*vector["args"].ravel())
-    return results if isinstance(results, tuple) else (results,)
 
 
 def test_every_function_but_the_file_tool_has_a_vector():
@@ -35,11 +18,7 @@ def test_every_function_but_the_file_tool_has_a_vector():
 
 @pytest.mark.parametrize("file", FILES, ids=lambda file: file.stem)
 def test_vector(file):
-    vector = scipy.io.loadmat(file)
-    results, expected = call(vector), vector["expected"].ravel()
-    assert len(results) >= len(expected)
-    for arguments in zip(results, expected, vector["atol"].ravel()):
-        assert_same(*arguments)
+    assert_vector_passes(scipy.io.loadmat(file))
 
 
 @pytest.mark.parametrize(

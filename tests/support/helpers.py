@@ -12,6 +12,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 VECTORS = ROOT / "tests" / "data" / "toolbox-vectors"
 ARTIFACTS = ROOT / "artifacts"
+VERSION = (ROOT / "VERSION").read_text().strip()
 DATA = Path(os.environ.get("GRAPPANOISE_DATA", ROOT.parent / "shared" / "data"))
 
 needs_data = pytest.mark.skipif(
@@ -91,7 +92,10 @@ def run_python(*arguments, env=None, **options):
     )
 
 
-def run_octave(code, folder=ARTIFACTS / "matlab", **options):
+def octave_command(code, folder=ARTIFACTS / "matlab"):
     paths = f"addpath(genpath('{folder}'), '{ROOT}/tests/matlab', '{ROOT}/examples');"
-    flags = ("--norc", "--quiet", "--no-history", "--eval")
-    return run("octave-cli", *flags, paths + code, **options)
+    return ("octave-cli", "--norc", "--quiet", "--no-history", "--eval", paths + code)
+
+
+def run_octave(code, folder=ARTIFACTS / "matlab", **options):
+    return run(*octave_command(code, folder), **options)

@@ -113,13 +113,14 @@ def thread_count():
     cpus = os.sched_getaffinity(0)
     assert 1 <= grappanoise.get_threads() <= len(cpus)
     default = grappanoise.get_threads()
-    os.environ["OMP_NUM_THREADS"] = "1"
     os.sched_setaffinity(0, {min(cpus)})
     assert grappanoise.get_threads() == 1
     grappanoise.set_threads(3)
     assert grappanoise.get_threads() == 3
     analysed()
-    names = [open(f"/proc/self/task/{t}/comm").read() for t in os.listdir("/proc/self/task")]
+    names = [
+        open(f"/proc/self/task/{t}/comm").read() for t in os.listdir("/proc/self/task")
+    ]
     assert names.count("grappanoise\n") == 2
     grappanoise.set_threads(0)
     assert grappanoise.get_threads() == 1 <= default
@@ -167,11 +168,12 @@ def no_address_space():
 
 
 def more_than_the_machine_has():
-    generator, coils = np.random.default_rng(0), 512
+    """A million distinct lags, each with a matrix of 128 by 128."""
+    generator, coils = np.random.default_rng(0), 128
     plan = grappanoise.Plan((4096, 4096), coils)
-    far = [(-(4**n), 3**n) for n in range(1, 6)] + [(2 * n + 1, n * n) for n in range(35)]
-    offsets = [(2 * row + 1, column) for row, column in far]
-    plan.set_kernels([(offsets, normal(generator, 40, coils, coils))])
+    places = generator.choice(1000 * 1000, 1024, replace=False)
+    offsets = np.stack([2 * (places // 1000) + 1, places % 1000], axis=1)
+    plan.set_kernels([(offsets, np.ones((1024, coils, coils), np.float32))])
     acquired = (np.arange(4096) % 2 == 0).reshape(-1, 1)
     plan.set_pattern(acquired, np.where(acquired, -1, 0))
     plan.set_noise(np.eye(coils))

@@ -3,9 +3,7 @@ namespace GrappaNoise;
 /// <summary>Fits GRAPPA kernels to fully sampled data by regularised least squares.</summary>
 public static class Calibration
 {
-    /// <summary>The Tikhonov term that suits most scans, as a fraction of the mean energy of a source.</summary>
-    public const double DefaultRegularization = 5e-3;
-
+    private const double DefaultRegularization = 5e-3;
     private const long BatchBytes = 32 << 20;
 
     // Keeps the equations solvable with a dead coil, or with data free of noise.
@@ -16,11 +14,12 @@ public static class Calibration
     /// <param name="tapCounts">The number of taps of each kernel.</param>
     /// <param name="offsets">For each tap a row: its source's position minus its target's.</param>
     /// <param name="weights">Receives taps by target coils by source coils.</param>
-    /// <param name="regularization">The Tikhonov term, as a fraction of the mean energy of a source.</param>
-    public static void Fit(NdArray calib, NdArray tapCounts, NdArray offsets, NdArray weights, double regularization = DefaultRegularization)
+    /// <param name="regularization">The Tikhonov term, as a fraction of the mean energy of a source; null for the default.</param>
+    public static void Fit(NdArray calib, NdArray tapCounts, NdArray offsets, NdArray weights, double? regularization = null)
     {
         NdArray data = calib.AsCoilData("calib");
-        if (!(regularization >= 0 && double.IsFinite(regularization)))
+        double tikhonov = regularization ?? DefaultRegularization;
+        if (!(tikhonov >= 0 && double.IsFinite(tikhonov)))
             throw new InputException($"regularization is {regularization}; it must be zero or positive.");
         KernelShapes shapes = KernelShapes.Read(tapCounts, offsets, calib.Rank - 1);
         NdArray output = KernelSet.BySourceCoil(weights.ComplexOutput("weights"), shapes.Taps, data.Coils, "weights");
@@ -42,7 +41,7 @@ public static class Calibration
                 family.Request(correlations, order, batch[^1].System);
             }
             correlations.Deliver();
-            WorkerPool.Run(batch.Count, _ => item => batch[item].Family.Solve(batch[item].System, Math.Max(regularization, LeastRegularization), kernels));
+            WorkerPool.Run(batch.Count, _ => item => batch[item].Family.Solve(batch[item].System, Math.Max(tikhonov, LeastRegularization), kernels));
         }
         kernels.Write(output);
     }

@@ -1,0 +1,149 @@
+"""Each way to install runs the main job outside the checkout, with no .NET on the path."""
+
+import os
+import re
+import shutil
+import sys
+import tarfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import grappanoise
+import simulation
+from c_programs import EXAMPLE, STRICT, assert_example_output
+from helpers import ARTIFACTS, ROOT, VERSION, linux_only, needs, run, run_octave
+from snippets import snippets
+
+pytestmark = linux_only
+
+KSPACE = simulation.undersample(simulation.scan((32, 24), 4), 2, 12)
+NO_CHECKOUT = {"PYTHONPATH": ""}
+PIP = ("-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir")
+
+
+def package(pattern):
+    (found,) = (ARTIFACTS / "dist").glob(pattern)
+    return found
+
+
+@pytest.fixture(scope="module")
+def no_dotnet(tmp_path_factory):
+    """An environment that has every program but dotnet."""
+    links = tmp_path_factory.mktemp("bin")
+    for folder in filter(Path.is_dir, map(Path, os.get_exec_path())):
+        for program in folder.iterdir():
+            if program.name != "dotnet" and not os.path.lexists(links / program.name):
+                (links / program.name).symlink_to(program)
+    return {**NO_CHECKOUT, "PATH": str(links), "DOTNET_ROOT": "/nonexistent"}
+
+
+@pytest.fixture
+def python(tmp_path):
+    flags = ("--system-site-packages", "--without-pip")
+    run(sys.executable, "-m", "venv", *flags, tmp_path / "venv")
+    return tmp_path / "venv" / "bin" / "python"
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    """The working tree as a repository of its own."""
+    folder = tmp_path_factory.mktemp("repository")
+    run("git", "init", "--quiet", folder)
+    git = ("git", "-C", ROOT, f"--git-dir={folder}/.git", f"--work-tree={ROOT}")
+    run(*git, "add", "--all")
+    run(*git, "-c", "user.name=test", "-c", "user.email=", "commit", "-qm", "Snapshot")
+    return f"git+file://{folder}"
+
+
+def assert_the_command_works(python, environment, folder):
+    np.save(folder / "scan.npy", KSPACE)
+    command = (python.with_name("grappanoise"), "scan.npy", "-o", "maps")
+    run(*command, "--format", "npz", env=environment, cwd=folder)
+    with np.load(folder / "maps" / "maps.npz") as maps:
+        expected = grappanoise.analyze(KSPACE).g_factor
+        np.testing.assert_array_equal(maps["g_factor"], expected)
+    where = "import grappanoise; print(grappanoise.__file__)"
+    assert run(python, "-c", where, env=environment, cwd=folder).startswith(str(folder))
+
+
+def test_the_wheel(python, no_dotnet, tmp_path):
+    run(python, *PIP, package("*.whl"), env=no_dotnet)
+    assert_the_command_works(python, no_dotnet, tmp_path)
+
+
+@needs("objdump")
+def test_the_wheels_tag_tells_the_truth(tmp_path):
+    wheel = package("*.whl")
+    zipfile.ZipFile(wheel).extractall(tmp_path)
+    headers = run("objdump", "-p", *tmp_path.glob("grappanoise/lib/*.so"))
+    glibc = max(map(int, re.findall(r"GLIBC_2\.(\d+)", headers)))
+    assert wheel.name.endswith(f"py3-none-manylinux_2_{glibc}_{os.uname().machine}.whl")
+    needed = set(re.findall(r"NEEDED\s+(\w+)", headers))
+    assert needed <= {"libc", "libm", "libdl", "libpthread", "ld"}
+    assert (tmp_path / "grappanoise" / "py.typed").exists()
+
+
+@needs("git")
+def test_pip_builds_the_engine_from_git(python, repository, no_dotnet, tmp_path):
+    run(python, *PIP, repository, env=NO_CHECKOUT, timeout=600)
+    assert_the_command_works(python, no_dotnet, tmp_path)
+
+
+@needs("git")
+def test_pip_without_the_sdk_says_what_to_install(python, repository, no_dotnet):
+    with pytest.raises(AssertionError, match="needs the .NET 10 SDK"):
+        run(python, *PIP, repository, env=no_dotnet)
+
+
+@needs("mkoctfile")
+def test_the_matlab_archive(no_dotnet, tmp_path):
+    folder = tmp_path / "my toolboxes" / "grappanoise"
+    zipfile.ZipFile(package("*matlab*.zip")).extractall(folder)
+    code = """
+        assert_refused(@() grappanoise.Plan(8, 2), 'build', 'grappanoise.build');
+        grappanoise.build();
+        test_toolbox_vectors();
+        test_plan();
+        disp(which('NoiseGRAPPA_KSpace'))"""
+    printed = run_octave(code, folder, env=no_dotnet, cwd=tmp_path)
+    assert printed.splitlines()[-1].startswith(str(folder))
+
+
+@needs("pkg-config")
+def test_the_c_archive(no_dotnet, tmp_path):
+    with tarfile.open(package("*-c-*.tar.gz")) as archive:
+        archive.extractall(tmp_path)
+    environment = {**no_dotnet, "PKG_CONFIG_PATH": str(tmp_path)}
+
+    def ask(*flags):
+        return run("pkg-config", *flags, "grappanoise", env=environment).split()
+
+    assert ask("--modversion") == [VERSION]
+    run("cc", *STRICT, EXAMPLE, *ask("--cflags", "--libs"), "-o", tmp_path / "maps")
+    assert_example_output(run(tmp_path / "maps", env=environment))
+
+
+@needs("dotnet")
+def test_the_nuget_package(tmp_path):
+    """Runs the program of the manual."""
+    feed = tmp_path / "feed"
+    feed.mkdir()
+    shutil.copy(package("*.nupkg"), feed)
+    (tmp_path / "Program.cs").write_text(*snippets("docs/dotnet.md", "csharp"))
+    (tmp_path / "user.csproj").write_text(
+        f"""<Project Sdk="Microsoft.NET.Sdk">
+          <PropertyGroup>
+            <OutputType>Exe</OutputType>
+            <TargetFramework>net10.0</TargetFramework>
+            <ImplicitUsings>enable</ImplicitUsings>
+            <NuGetAudit>false</NuGetAudit>
+            <RestorePackagesPath>packages</RestorePackagesPath>
+            <RestoreAdditionalProjectSources>{feed}</RestoreAdditionalProjectSources>
+          </PropertyGroup>
+          <ItemGroup><PackageReference Include="GrappaNoise" Version="{VERSION}" /></ItemGroup>
+        </Project>"""
+    )
+    assert_example_output(run("dotnet", "run", "--disable-build-servers", cwd=tmp_path))

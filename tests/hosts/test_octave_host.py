@@ -1,0 +1,99 @@
+"""The gateway never takes Octave down."""
+
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from helpers import ARTIFACTS, linux_only, needs, octave_command, run, run_octave
+
+pytestmark = [needs("octave-cli"), linux_only]
+
+ANALYZE = "[k, c] = small_scan(); r = grappanoise.analyze(k, 'noise_cov', c);"
+
+
+def test_clear_all_at_any_time():
+    code = f"""
+        for attempt = 1:3
+            {ANALYZE} printf('%.12g\\n', sum(r.g_factor(:)));
+            clear all; clear functions; clear classes;
+        end"""
+    first, *others = run_octave(code).split()
+    assert others == [first, first]
+
+
+def test_a_plan_that_outlives_clear_all_works():
+    code = f"""
+        {ANALYZE}
+        setappdata(0, 'kept', {{r.plan, r.weights, r.g_factor}});
+        clear all;
+        kept = getappdata(0, 'kept');
+        again = maps(kept{{1}}, kept{{2}});
+        assert_close(again.g_factor, kept{{3}}, 1e-12);
+        disp('done')"""
+    assert run_octave(code) == "done\n"
+
+
+def test_ctrl_c_ends_a_computation_and_the_plan_stays_usable():
+    code = """
+        plan = grappanoise.Plan([256, 256], 64);
+        offsets = [repmat([-1; 1], 200, 1), (1:400)' - 200];
+        plan.set_kernels(struct('offsets', offsets, 'weights', ones(400, 64, 64)));
+        acquired = mod((1:256)', 2) == 1;
+        plan.set_pattern(acquired, double(~acquired), 'circular', true);
+        plan.set_noise(eye(64));
+        weights = ones(256, 256, 64, 'single');
+        unwind_protect
+            disp('started'); fflush(stdout);
+            plan.maps(weights);
+            disp('finished');
+        unwind_protect_cleanup
+            disp(plan.r_eff);
+        end_unwind_protect"""
+    with subprocess.Popen(
+        octave_command(code), stdout=subprocess.PIPE, text=True
+    ) as it:
+        assert it.stdout.readline() == "started\n"
+        time.sleep(0.3)
+        it.send_signal(signal.SIGINT)
+        try:
+            assert it.communicate(timeout=20)[0] == "2\n"
+        finally:
+            it.kill()
+
+
+def test_a_job_beyond_four_gigabytes_is_an_error():
+    code = f"""
+        ballast = zeros(2^28, 1);
+        plan = grappanoise.Plan([4096, 4096], 32);
+        offsets = [2 * (1:1000)' - 1, mod((1:1000)' .^ 2, 997)];
+        plan.set_kernels(struct('offsets', offsets, 'weights', ones(1000, 32, 32)));
+        acquired = mod((1:4096)', 2) == 1;
+        plan.set_pattern(acquired, double(~acquired));
+        plan.set_noise(eye(32));
+        assert_refused(@() plan.covariance([1, 1]), 'memory', 'GiB');
+        {ANALYZE}
+        disp(all(isfinite(r.g_factor(:))))"""
+    limited = ("sh", "-c", 'ulimit -v 4000000 && exec "$@"', "sh")
+    assert run(*limited, *octave_command(code)) == "1\n"
+
+
+@pytest.mark.parametrize("odd_one", ["files", "gateway", "library"])
+def test_parts_of_different_releases_are_refused_by_name(odd_one, tmp_path):
+    folder = shutil.copytree(ARTIFACTS / "matlab", tmp_path / "matlab")
+    release = run_octave("disp(grappanoise.version())").strip()
+    other = "9" + release[1:]
+    changed = folder.joinpath(
+        "+grappanoise",
+        {
+            "files": "version.m",
+            "gateway": "+internal/gateway.mex",
+            "library": "+internal/libgrappanoise.so",
+        }[odd_one],
+    )
+    changed.write_bytes(changed.read_bytes().replace(release.encode(), other.encode()))
+    cause = f"{odd_one} (have version )?{other}"
+    code = f"assert_refused(@() grappanoise.Plan(8, 2), 'version', '{cause}'); disp(1)"
+    assert run_octave(code, folder) == "1\n"

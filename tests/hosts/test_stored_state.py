@@ -1,0 +1,72 @@
+"""What a release has stored opens in every later one. See tests/data/stored/README.md."""
+
+import os
+import pickle
+import shutil
+
+import numpy as np
+import pytest
+
+import grappanoise
+from grappanoise import _types
+from helpers import ROOT, assert_close, needs, run_octave
+
+STORED = ROOT / "tests" / "data" / "stored" / "format-1"
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads((STORED / "objects.pickle").read_bytes())
+
+
+def test_a_result_opens_and_its_plan_computes_its_maps(stored):
+    result, kspace = stored["result"], np.load(STORED / "scan.npy")
+    assert_close(result.reconstruct(kspace), result.image)
+    assert_close(result.plan.maps(result.weights).g_factor, result.g_factor)
+    assert result.plan.maps(result.weights).cov_real_imag.any()
+    assert (result.sampling.spacing, result.noise_source) == ((2, 1), "noise_cov")
+    plan = grappanoise.Plan(result.plan.shape, result.plan.coils)
+    plan.set_operator(result.operator)
+    assert_close(plan.fill(kspace), result.plan.fill(kspace))
+
+
+def test_the_smaller_objects_open(stored):
+    result = stored["result"]
+    assert_close(stored["maps"].noise_std, result.noise_std)
+    assert_close(stored["region"].noise_std, result.region_noise(result.snr).noise_std)
+    assert stored["outcome"].summary["coils"] == 2
+    assert str(stored["comparison"]).split()[-9:-5] == ["2", "6", "2x3", "1.333"]
+    assert stored["scan"].analyze().g_factor.shape == (12, 8)
+
+
+def test_a_finished_folder_is_recognised(stored, tmp_path):
+    folder = shutil.copytree(STORED, tmp_path / "copy")
+    modified = stored["outcome"].summary["input"]["modified_ns"]
+    os.utime(folder / "scan.npy", ns=(modified, modified))
+    (outcome,) = grappanoise.process_files(folder / "scan.npy", folder, formats="npz")
+    assert (outcome.status, outcome.summary) == ("skipped", stored["outcome"].summary)
+
+
+def test_a_later_format_is_refused(stored, monkeypatch):
+    with monkeypatch.context() as later:
+        later.setattr(_types, "STORAGE_FORMAT", _types.STORAGE_FORMAT + 1)
+        saved = pickle.dumps(stored["result"].plan)
+    with pytest.raises(ValueError, match="later release"):
+        pickle.loads(saved)
+
+
+@needs("octave-cli")
+def test_matlab_objects_open():
+    code = """
+        load('objects.mat');
+        result = grappanoise.Result.loadobj(stored);
+        assert_close(result.reconstruct(kspace), result.image);
+        again = maps(grappanoise.Plan.loadobj(stored.parts.plan), result.weights);
+        assert_close(again.g_factor, result.g_factor);
+        plan = grappanoise.Plan([12, 8], 2);
+        plan.set_operator(result.operator);
+        assert_close(plan.fill(kspace), fill(result.plan, kspace));
+        stored.format = stored.format + 1000;
+        assert_refused(@() grappanoise.Result.loadobj(stored), 'version', 'later');
+        disp('done')"""
+    assert run_octave(code, cwd=STORED) == "done\n"
