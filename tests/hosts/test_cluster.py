@@ -82,5 +82,6 @@ def test_files_survive_a_bad_file_and_a_killed_worker(client, tmp_path):
             expected = grappanoise.analyze(KSPACE * (number + 1)).noise_std
             np.testing.assert_array_equal(maps["noise_std"], expected)
 
+    client.wait_for_workers(2)
     np.save(files[3], KSPACE)
     assert statuses() == ["skipped"] * 3 + ["done"] + ["skipped"] * 8

@@ -7,7 +7,8 @@ import time
 
 import pytest
 
-from helpers import ARTIFACTS, linux_only, needs, octave_command, run, run_octave
+from helpers import ARTIFACTS, VERSION, linux_only, needs, octave_command, run
+from helpers import run_octave
 
 pytestmark = [needs("octave-cli"), linux_only]
 
@@ -24,14 +25,19 @@ def test_clear_all_at_any_time():
     assert others == [first, first]
 
 
-def test_a_plan_that_outlives_clear_all_works():
+def test_a_plan_that_outlives_clear_all_works_or_is_an_error():
+    """Octave clears the class itself. What saveobj gave is a struct, and lasts."""
     code = f"""
         {ANALYZE}
-        setappdata(0, 'kept', {{r.plan, r.weights, r.g_factor}});
+        setappdata(0, 'kept', {{r.plan, saveobj(r.plan), r.weights, r.g_factor}});
         clear all;
-        kept = getappdata(0, 'kept');
-        again = maps(kept{{1}}, kept{{2}});
-        assert_close(again.g_factor, kept{{3}}, 1e-12);
+        [plan, stored, weights, g_factor] = getappdata(0, 'kept'){{:}};
+        try
+            again = plan.maps(weights);
+        catch
+            again = maps(grappanoise.Plan.loadobj(stored), weights);
+        end
+        assert_close(again.g_factor, g_factor, 1e-12);
         disp('done')"""
     assert run_octave(code) == "done\n"
 
@@ -71,7 +77,7 @@ def test_a_job_beyond_four_gigabytes_is_an_error():
         offsets = [2 * (1:1000)' - 1, mod((1:1000)' .^ 2, 997)];
         plan.set_kernels(struct('offsets', offsets, 'weights', ones(1000, 32, 32)));
         acquired = mod((1:4096)', 2) == 1;
-        plan.set_pattern(acquired, double(~acquired));
+        plan.set_pattern(acquired, double(~acquired), 'circular', true);
         plan.set_noise(eye(32));
         assert_refused(@() plan.covariance([1, 1]), 'memory', 'GiB');
         {ANALYZE}
@@ -83,17 +89,16 @@ def test_a_job_beyond_four_gigabytes_is_an_error():
 @pytest.mark.parametrize("odd_one", ["files", "gateway", "library"])
 def test_parts_of_different_releases_are_refused_by_name(odd_one, tmp_path):
     folder = shutil.copytree(ARTIFACTS / "matlab", tmp_path / "matlab")
-    release = run_octave("disp(grappanoise.version())").strip()
-    other = "9" + release[1:]
-    changed = folder.joinpath(
-        "+grappanoise",
-        {
-            "files": "version.m",
-            "gateway": "+internal/gateway.mex",
-            "library": "+internal/libgrappanoise.so",
-        }[odd_one],
+    other = "9" + VERSION[1:]
+    package = folder / "+grappanoise"
+    changed = package / (
+        "+internal/libgrappanoise.so" if odd_one == "library" else "version.m"
     )
-    changed.write_bytes(changed.read_bytes().replace(release.encode(), other.encode()))
+    original = changed.read_bytes()
+    changed.write_bytes(original.replace(VERSION.encode(), other.encode()))
+    if odd_one == "gateway":
+        run_octave("grappanoise.build()", folder)
+        changed.write_bytes(original)
     cause = f"{odd_one} (have version )?{other}"
     code = f"assert_refused(@() grappanoise.Plan(8, 2), 'version', '{cause}'); disp(1)"
     assert run_octave(code, folder) == "1\n"

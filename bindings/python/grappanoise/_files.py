@@ -3,6 +3,7 @@
 import functools
 import json
 import os
+import uuid
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
@@ -100,6 +101,7 @@ def _request(
 
 
 def _process_unless_done(
+    _run: str,
     formats: Sequence[str],
     force: bool,
     options: dict[str, Any],
@@ -154,8 +156,10 @@ def process_files(
     writing.check_formats(formats)
     listed = [paths] if isinstance(paths, (str, os.PathLike)) else paths
     folders = _folders(listed, Path(output).absolute())
+    # Dask answers a repeated call from its cache, but the files may have changed.
+    run = uuid.uuid4().hex
     work = functools.partial(
-        _process_unless_done, formats, force, {**options, "progress": False}
+        _process_unless_done, run, formats, force, {**options, "progress": False}
     )
     futures = (
         [executor.submit(work, *job) for job in folders.items()] if executor else []

@@ -9,6 +9,7 @@ internal sealed class LagSums
     private readonly PairProducts products;
     private readonly Dictionary<Feed, int> numbers = [];
     private readonly List<(SourceGroup Group, int[] Numbers)> batch = [];
+    private readonly HashSet<int>[] frequencies = [[], [], []];
     private int batchedFeeds;
 
     private LagSums(Grid grid, PairProducts products) => (this.grid, this.products) = (grid, products);
@@ -42,6 +43,7 @@ internal sealed class LagSums
         Matrix<double> counts = scratch.Matrix<double>(feeds.Length, feeds.Length);
         foreach ((SourceGroup group, int[] members) in batch)
             Count(group, members, counts);
+        RequireRoomForSeries(feeds, counts);
         for (int u = 0; u < feeds.Length; u++)
         {
             Span<double> row = counts.Row(u);
@@ -60,6 +62,20 @@ internal sealed class LagSums
         numbers.Clear();
         batch.Clear();
         batchedFeeds = 0;
+    }
+
+    // The sums are allocated one by one, so without this a hopeless job would run for minutes before it fails.
+    private void RequireRoomForSeries(Feed[] feeds, Matrix<double> counts)
+    {
+        for (int u = 0; u < feeds.Length; u++)
+        {
+            for (int v = u; v < feeds.Length; v++)
+            {
+                for (int axis = 0; axis < 3 && counts[u, v] != 0; axis++)
+                    frequencies[axis].Add(Math.Abs(grid.Axes[axis].Reduce(feeds[u].Shift[axis] - feeds[v].Shift[axis])));
+            }
+        }
+        MemoryBudget.Require(frequencies.Aggregate(8.0 * grid.Coils * grid.Coils, (bytes, along) => bytes * Math.Max((2 * along.Count) - 1, 1)));
     }
 
     private void Count(SourceGroup group, int[] members, Matrix<double> counts)
