@@ -46,9 +46,16 @@ def noise_covariance(coils: int, std: float, correlation: float = 0.1) -> Array:
     return np.asarray(2 * std**2 * (correlation + (1 - correlation) * np.eye(coils)))
 
 
-def scan(shape: Sequence[int], coils: int, std: float = 0.01, seed: int = 0) -> Array:
-    """Noisy, fully sampled k-space with its coils last."""
-    image, generator = phantom(shape), np.random.default_rng(seed)
+def scan(
+    shape: Sequence[int],
+    coils: int,
+    std: float = 0.01,
+    seed: int = 0,
+    image: Array | None = None,
+) -> Array:
+    """Noisy, fully sampled k-space of the phantom or an image, with its coils last."""
+    image = phantom(shape) if image is None else image
+    generator = np.random.default_rng(seed)
     kspace = generator.standard_normal((*shape, 2 * coils), np.float32).view("c8")
     kspace = kspace @ np.linalg.cholesky(noise_covariance(coils, std) / 2).T.astype(
         "c8"

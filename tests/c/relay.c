@@ -38,8 +38,8 @@ int main(int count, char **words) {
     for (; given < MOST_ARRAYS && receive(&arrays[given]); given++)
         pointers[given] = &arrays[given];
     if (strcmp(words[1], "gn_combine") == 0) {
-        check(gn_combine(pointers[0], pointers[1], pointers[2]));
-        send(pointers[2]);
+        check(gn_combine(pointers[0], given == 3 ? pointers[1] : NULL, pointers[given - 1]));
+        send(pointers[given - 1]);
         return 0;
     }
     check(gn_toolbox_call(words[1], given, pointers, &results));

@@ -31,7 +31,8 @@ def test_a_plan_that_outlives_clear_all_works_or_is_an_error():
         {ANALYZE}
         setappdata(0, 'kept', {{r.plan, saveobj(r.plan), r.weights, r.g_factor}});
         clear all;
-        [plan, stored, weights, g_factor] = getappdata(0, 'kept'){{:}};
+        kept = getappdata(0, 'kept');
+        [plan, stored, weights, g_factor] = kept{{:}};
         try
             again = plan.maps(weights);
         catch

@@ -24,7 +24,10 @@ def test_a_result_opens_and_its_plan_computes_its_maps(stored):
     assert_close(result.reconstruct(kspace), result.image)
     assert_close(result.plan.maps(result.weights).g_factor, result.g_factor)
     assert result.plan.maps(result.weights).cov_real_imag.any()
-    assert (result.sampling.spacing, result.noise_source) == ((2, 1), "given covariance")
+    assert (result.sampling.spacing, result.noise_source) == (
+        (2, 1),
+        "given covariance",
+    )
     plan = grappanoise.Plan(result.plan.shape, result.plan.coils)
     plan.set_operator(result.operator)
     assert_close(plan.fill(kspace), result.plan.fill(kspace))

@@ -107,8 +107,8 @@ def _describe(value: Any, name: str) -> Any:
         array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64)
     if array.ndim > _MAX_RANK:
         raise ValueError(f"{name} has {array.ndim} axes; the limit is {_MAX_RANK}.")
-    below, above = 0, array.itemsize
-    for length, stride in zip(array.shape, array.strides):
+    below, above = 0, array.itemsize if array.size else 0
+    for length, stride in zip(array.shape, array.strides) if array.size else ():
         if stride < 0:
             below -= (length - 1) * stride
         else:
