@@ -98,6 +98,7 @@ switch ($Target) {
     'bench' {
         $Python = Install-Needs compiler, numpy, matplotlib, octave, extras
         Build-All
+        $env:PYTHONPATH += [IO.Path]::PathSeparator + "$PSScriptRoot/examples"
         if ($env:GRAPPANOISE_CALLER) { Set-Location $env:GRAPPANOISE_CALLER }
         Invoke-Tool $Python "$PSScriptRoot/benchmarks/run.py" @Rest
     }

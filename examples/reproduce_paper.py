@@ -75,14 +75,14 @@ def _variances(std: Array) -> Array:
 
 
 def draw(experiments: list[Experiment], path: Path) -> None:
-    size = (12, 2.4 * len(experiments))
+    size = (13, 2.4 * len(experiments))
     figure = plt.figure(figsize=size, layout="constrained")
     rows = figure.subplots(len(experiments), 4, squeeze=False)
     for row, (name, _, (sampled, exact, approximate)) in zip(rows, experiments):
         for axes, g in zip(row, (sampled, exact, approximate)):
             drawn = axes.imshow(g, vmin=exact.min(), vmax=np.percentile(exact, 99.9))
         figure.colorbar(drawn, ax=row[2], label="g")
-        drawn = row[3].imshow(abs(exact - approximate), "magma")
+        drawn = row[3].imshow(abs(exact - approximate), "magma", vmin=0)
         figure.colorbar(drawn, ax=row[3], label="g")
         row[0].set_ylabel(name, fontsize=8)
     plt.setp(rows, xticks=[], yticks=[])

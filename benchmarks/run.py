@@ -1,0 +1,234 @@
+"""Measures GrappaNoise against this machine's limits and its peers, and prints tables."""
+
+import argparse
+import functools
+import multiprocessing
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+
+import grappanoise
+import numpy_baseline
+from grappanoise import compat
+from measuring import added_bytes, least_seconds, machine_limits, milliseconds
+from measuring import print_table
+from workloads import CASES, LIKE_THE_PEER, MANY_COILS, SMALL, VOLUME, Case, Workload
+
+ROOT = Path(__file__).resolve().parents[1]
+Rows = Iterator[list[str]]
+workload = functools.cache(Workload)
+limits = functools.cache(machine_limits)
+
+
+def machine() -> Rows:
+    for threads in sorted({1, grappanoise.get_threads()}):
+        fmas, bandwidth = limits(threads)
+        gain = fmas / limits(1).fmas_per_second
+        yield [
+            str(threads),
+            f"{fmas / 1e9:.1f}",
+            f"{gain:.2f}",
+            f"{bandwidth / 1e9:.0f}",
+        ]
+
+
+def whole_maps() -> Rows:
+    fmas, bandwidth = limits(grappanoise.get_threads())
+    for case in CASES:
+        work = workload(case)
+        in_c, in_fortran = (
+            functools.partial(work.whole_map, np.asarray(work.weights, order=order))
+            for order in ("C", "F")
+        )
+        seconds, fortran = least_seconds(in_c), least_seconds(in_fortran)
+        grappanoise.set_threads(1)
+        alone = least_seconds(in_c)
+        grappanoise.set_threads(0)
+        yield [
+            str(case),
+            milliseconds(seconds),
+            f"{case.fmas / seconds / fmas:.0%}",
+            f"{work.weights.nbytes / seconds / bandwidth:.0%}",
+            f"{alone / seconds:.2f}",
+            f"{fortran / seconds:.2f}",
+        ]
+
+
+def stages() -> Rows:
+    for case in CASES:
+        times = map(least_seconds, workload(case).stages().values())
+        yield [str(case), *map(milliseconds, times)]
+
+
+def growth() -> Rows:
+    for case in (SMALL, MANY_COILS):
+        works = workload(case), Workload(Case((810, 810), case.coils, case.kernel))
+        maps = [least_seconds(lambda: w.whole_map(w.weights)) for w in works]
+        wholes = [least_seconds(w.analyze) for w in works]
+        yield [str(case), f"{maps[1] / maps[0]:.1f}", f"{wholes[1] / wholes[0]:.1f}"]
+
+
+def memory_of_analyze(case: Case) -> float:
+    work = Workload(case)
+    return 1 + added_bytes(work.analyze) / work.kspace.nbytes
+
+
+def memory_of_map(operator: grappanoise.Operator, case: Case) -> tuple[int, int]:
+    weights = np.ones((*case.shape, case.coils), case.dtype)
+    plan = grappanoise.Plan(case.shape, case.coils)
+    plan.set_operator(operator)
+    plan.set_noise(np.eye(case.coils))
+    output = 8 * weights[..., 0].size
+    return added_bytes(lambda: plan.maps(weights, "g_factor")) - output, weights.nbytes
+
+
+def memory() -> Rows:
+    """In new processes, whose allocators hold nothing to reuse."""
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        for case in (MANY_COILS, LIKE_THE_PEER[1], VOLUME):
+            operator = workload(case).result.operator
+            extra, given = pool.apply(memory_of_map, (operator, case))
+            peak = pool.apply(memory_of_analyze, (case,))
+            yield [
+                str(case),
+                f"{extra / 1e6:.1f}",
+                f"{extra / given:.1%}",
+                f"{peak:.1f}",
+            ]
+
+
+def against_numpy() -> Rows:
+    arguments = workload(SMALL).toolbox_arguments()
+    (
+        cov,
+        _,
+        (lines, width),
+        coils,
+        kernels,
+        walsh,
+        _,
+        missing,
+        sources,
+        chosen,
+        size,
+    ) = arguments
+    index, offsets = np.full(size, -1), np.zeros((kernels.size, lines), int)
+    index[missing - 1] = np.where(chosen.ravel() > 0, chosen.ravel() - 1, -2)
+    for line, kernel, read in zip(missing, index[missing - 1], sources.flat):
+        if kernel >= 0:
+            offsets[kernel] = (read.ravel() - line + size // 2) % size - size // 2
+    taps = np.stack(list(kernels["n"].flat)).reshape(-1, lines, coils, width, coils)
+    taps, weights = taps.transpose(0, 1, 3, 4, 2), np.ascontiguousarray(walsh)
+
+    def in_numpy() -> object:
+        sums = numpy_baseline.lag_sums(cov, taps, offsets, index)
+        return numpy_baseline.variance(sums, weights)
+
+    def ours() -> object:
+        return compat.NoiseGRAPPA_KSpace(*arguments, nargout=1).real
+
+    np.testing.assert_allclose(np.asarray(in_numpy()), np.asarray(ours()), rtol=1e-9)
+    fast, slow = least_seconds(ours), least_seconds(in_numpy)
+    yield [str(SMALL), milliseconds(fast), milliseconds(slow), f"{slow / fast:.1f}"]
+
+
+def against_ismrmrd_tools(folder: Path) -> Rows:
+    sys.path.insert(0, str(folder))
+    from ismrmrdtools.grappa import calculate_grappa_unmixing
+
+    for case in LIKE_THE_PEER:
+        work = workload(case)
+        data, maps = (np.moveaxis(a, -1, 0).copy() for a in (work.kspace, work.weights))
+        mask = np.zeros(case.shape)
+        mask[112:144] = 1
+        ours = [least_seconds(work.calibrate_and_map), least_seconds(work.analyze)]
+        peer = least_seconds(
+            lambda: calculate_grappa_unmixing(data, 3, case.kernel, mask, maps)
+        )
+        ratios = [f"{milliseconds(each)} ({peer / each:.0f}×)" for each in ours]
+        yield [str(case), milliseconds(peer), *ratios]
+
+
+def in_octave(code: str) -> str:
+    paths = f"addpath(genpath('{ROOT}/artifacts/matlab'), '{ROOT}/examples', '{ROOT}/benchmarks');"
+    quiet = "warning('off', 'Octave:shadowed-function');"
+    command = ["octave-cli", "--norc", "--quiet", "--no-history", "--eval"]
+    return subprocess.check_output([*command, quiet + paths + code], text=True)
+
+
+def from_octave() -> Rows:
+    for case in CASES[:-1]:
+        work, file = workload(case), ROOT / "artifacts" / "benchmark.mat"
+        scipy.io.savemat(
+            file, dict(k=work.kspace, c=work.noise_cov, kernel=case.kernel)
+        )
+        times = in_octave(f"load('{file}'); time_calls(k, c, kernel)").split()
+        yield [str(case), *(milliseconds(float(each)) for each in times)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--original", type=Path, help="the original toolbox's folder")
+    parser.add_argument(
+        "--ismrmrd-tools", type=Path, help="ismrmrd-python-tools' folder"
+    )
+    parser.add_argument(
+        "--only", default="", help="the tables with this in their title"
+    )
+    flags = parser.parse_args()
+    tables = [
+        ("Machine", "Threads | 10⁹ FMAs/s | Gain | GB/s read", machine()),
+        (
+            "Whole map",
+            "Case | ms | Of FMA peak | Of bandwidth | Gain over one thread | Fortran / C order",
+            whole_maps(),
+        ),
+        (
+            "Stages from Python, ms",
+            " | ".join(["Case", *workload(SMALL).stages()]),
+            stages(),
+        ),
+        (
+            "Ten times the pixels",
+            "Case | Map, time ratio | `analyze`, time ratio",
+            growth(),
+        ),
+        (
+            "Against NumPy",
+            "Case | `NoiseGRAPPA_KSpace`, ms | NumPy, ms | Ratio",
+            against_numpy(),
+        ),
+    ]
+    if sys.platform == "linux":
+        header = "Case | Map, extra MB | Of its weights | `analyze`, peak / k-space"
+        tables.append(("Memory", header, memory()))
+    if flags.ismrmrd_tools:
+        header = "Case | Peer, ms | Calibration and g, ms | `analyze`, ms"
+        rows = against_ismrmrd_tools(flags.ismrmrd_tools)
+        tables.append(("Against ismrmrd-python-tools", header, rows))
+    if shutil.which("octave-cli"):
+        tables.append(
+            ("From Octave, ms", "Case | Whole map | `analyze`", from_octave())
+        )
+        header = "Function | Ours, ms | Original, ms | Ratio | Largest difference"
+        tables.append(
+            ("Against the original, in Octave", header, toolbox(flags.original))
+        )
+    print(f"GrappaNoise {grappanoise.__version__}, {grappanoise.simd_level()} engine")
+    for title, header, rows in tables:
+        if flags.only.lower() in title.lower():
+            print_table(title, header, rows)
+
+
+def toolbox(original: Path | None) -> Rows:
+    for line in in_octave(f"time_toolbox('{original or ''}')").splitlines():
+        yield line.strip("| ").split(" | ")
+
+
+if __name__ == "__main__":
+    main()
