@@ -1,0 +1,52 @@
+name: build
+
+on: [push, pull_request]
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, windows-latest, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - if: runner.os != 'Linux'
+        uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - if: runner.os == 'Windows'
+        uses: ilammy/msvc-dev-cmd@v1
+      - name: Build and test
+        shell: pwsh
+        run: ./build.ps1 test
+      - uses: matlab-actions/setup-matlab@v2
+      - name: Test in MATLAB
+        uses: matlab-actions/run-command@v2
+        with:
+          command: addpath(genpath('artifacts/matlab'), 'tests/matlab'); grappanoise.build(); run_all_tests()
+      - uses: actions/upload-artifact@v4
+        with:
+          name: packages-${{ matrix.os }}
+          path: artifacts/dist
+
+  lint-and-emulate:
+    runs-on: ubuntu-latest
+    # The formatters' versions are those of this release.
+    container: debian:12
+    timeout-minutes: 30
+    steps:
+      - run: apt-get update && apt-get install --yes ca-certificates curl git libicu72
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          dotnet-version: 10.0.x
+      - run: ./build.sh lint
+      - run: ./build.sh qemu
