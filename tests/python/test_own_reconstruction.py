@@ -189,3 +189,17 @@ def test_the_number_of_calls_is_small_and_does_not_grow():
         )
         grappanoise.find_operator(counted, kspace)
     assert counts[1] <= min(counts[0], 40)
+
+
+@pytest.mark.parametrize("given", [np.complex64, np.complex128])
+def test_weights_that_are_exact_in_single_precision(given):
+    def mean_of_neighbours(k):
+        k = k.astype(np.complex64)
+        return np.where(k == 0, (np.roll(k, 1, 0) + np.roll(k, -1, 0)) / 2, k)
+
+    kspace = normal(np.random.default_rng(0), 24, 20, 2).astype(given)
+    kspace[1::2] = 0
+    result = grappanoise.analyze(kspace, reconstruction=mean_of_neighbours, noise_cov=np.eye(2))
+    gain = 1 + np.cos(2 * np.pi * (np.arange(24) - 12) / 24)
+    expected = np.broadcast_to(gain[:, None] / 2, (24, 20))
+    np.testing.assert_allclose(result.g_factor**2, expected**2, atol=1e-9)

@@ -8,6 +8,7 @@ internal sealed class Probe : IDisposable
 {
     private const string Cure = " Use the pseudo-replica method (pseudo_replicas), which works for any reconstruction.";
     private const double WorstRounding = 1e-5;
+    private const double SingleRounding = 1e-6;
     private const int CheckProbe = 1 << 20;
 
     private readonly Scratch memory = new();
@@ -118,7 +119,8 @@ internal sealed class Probe : IDisposable
         yield return input => CoilMixing.Transform(View(scan), input, _ => (from, to) => from.CopyTo(to));
         Matrix<Complex> rows = Fill(kernels, View(scan), predicted);
         double error = Positions().Sum(row => Spans.SquaredDistance(rows.Row(row), Answer.Row(row)));
-        if (!(error <= tolerance * tolerance * Positions().Sum(row => Spans.Energy(Answer.Row(row)))))
+        // Simple weights are exact on the probes even in single precision, but not on the scan.
+        if (!(error <= Math.Pow(Math.Max(tolerance, SingleRounding), 2) * Positions().Sum(row => Spans.Energy(Answer.Row(row)))))
             throw new InputException("reconstruction is not linear: it treats the scan differently from random data." + Cure);
 
         yield return input => signals.Write(input, CheckProbe);
