@@ -69,7 +69,11 @@ internal static class Spans
 
     public static void AddSquares(Span<double> sum, ReadOnlySpan<double> values)
     {
-        for (int i = 0; i < sum.Length; i++)
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(sum);
+        ReadOnlySpan<Vector<double>> vectors = MemoryMarshal.Cast<double, Vector<double>>(values[..sum.Length]);
+        for (int i = 0; i < sums.Length; i++)
+            sums[i] += vectors[i] * vectors[i];
+        for (int i = sums.Length * Vector<double>.Count; i < sum.Length; i++)
             sum[i] += values[i] * values[i];
     }
 

@@ -1,4 +1,7 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace GrappaNoise;
 
@@ -19,6 +22,7 @@ internal unsafe interface IWide<T> where T : unmanaged, IWide<T>
     static abstract T MultiplySubtract(T x, T y, T sum);
 
     /// <summary>Reads the lanes as interleaved complex numbers, and multiplies each by i.</summary>
+    /// <remarks>It must be inlined: a call makes the kernel around it keep its sums in memory.</remarks>
     T TimesI();
 
     void Store(double* target);
@@ -35,7 +39,10 @@ internal readonly unsafe struct Wide512(Vector512<double> lanes) : IWide<Wide512
     public static Wide512 operator -(Wide512 x, Wide512 y) => new(x.lanes - y.lanes);
     public static Wide512 operator *(Wide512 x, Wide512 y) => new(x.lanes * y.lanes);
     public static Wide512 MultiplyAdd(Wide512 x, Wide512 y, Wide512 sum) => new(Vector512.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes));
-    public static Wide512 MultiplySubtract(Wide512 x, Wide512 y, Wide512 sum) => new(Vector512.MultiplyAddEstimate(-x.lanes, y.lanes, sum.lanes));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Wide512 MultiplySubtract(Wide512 x, Wide512 y, Wide512 sum) =>
+        new(Avx512F.IsSupported ? Avx512F.FusedMultiplyAddNegated(x.lanes, y.lanes, sum.lanes) : sum.lanes - (x.lanes * y.lanes));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Wide512 TimesI() => new(Vector512.Shuffle(lanes, Vector512.Create(1L, 0, 3, 2, 5, 4, 7, 6)) * Vector512.Create(-1.0, 1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 1.0));
     public void Store(double* target) => lanes.Store(target);
 }
@@ -51,7 +58,10 @@ internal readonly unsafe struct Wide256(Vector256<double> lanes) : IWide<Wide256
     public static Wide256 operator -(Wide256 x, Wide256 y) => new(x.lanes - y.lanes);
     public static Wide256 operator *(Wide256 x, Wide256 y) => new(x.lanes * y.lanes);
     public static Wide256 MultiplyAdd(Wide256 x, Wide256 y, Wide256 sum) => new(Vector256.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes));
-    public static Wide256 MultiplySubtract(Wide256 x, Wide256 y, Wide256 sum) => new(Vector256.MultiplyAddEstimate(-x.lanes, y.lanes, sum.lanes));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Wide256 MultiplySubtract(Wide256 x, Wide256 y, Wide256 sum) =>
+        new(Fma.IsSupported ? Fma.MultiplyAddNegated(x.lanes, y.lanes, sum.lanes) : sum.lanes - (x.lanes * y.lanes));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Wide256 TimesI() => new(Vector256.Shuffle(lanes, Vector256.Create(1L, 0, 3, 2)) * Vector256.Create(-1.0, 1.0, -1.0, 1.0));
     public void Store(double* target) => lanes.Store(target);
 }
@@ -67,7 +77,10 @@ internal readonly unsafe struct Wide128(Vector128<double> lanes) : IWide<Wide128
     public static Wide128 operator -(Wide128 x, Wide128 y) => new(x.lanes - y.lanes);
     public static Wide128 operator *(Wide128 x, Wide128 y) => new(x.lanes * y.lanes);
     public static Wide128 MultiplyAdd(Wide128 x, Wide128 y, Wide128 sum) => new(Vector128.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes));
-    public static Wide128 MultiplySubtract(Wide128 x, Wide128 y, Wide128 sum) => new(Vector128.MultiplyAddEstimate(-x.lanes, y.lanes, sum.lanes));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Wide128 MultiplySubtract(Wide128 x, Wide128 y, Wide128 sum) =>
+        new(AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.FusedMultiplySubtract(sum.lanes, x.lanes, y.lanes) : sum.lanes - (x.lanes * y.lanes));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Wide128 TimesI() => new(Vector128.Shuffle(lanes, Vector128.Create(1L, 0)) * Vector128.Create(-1.0, 1.0));
     public void Store(double* target) => lanes.Store(target);
 }

@@ -28,9 +28,7 @@ internal readonly unsafe struct WideComplex<T>(T re, T im) where T : unmanaged, 
 
     /// <summary>this + x y</summary>
     [MethodImpl(AggressiveInlining)]
-    public WideComplex<T> PlusProduct(WideComplex<T> x, WideComplex<T> y) => new(
-        T.MultiplySubtract(x.Im, y.Im, T.MultiplyAdd(x.Re, y.Re, Re)),
-        T.MultiplyAdd(x.Im, y.Re, T.MultiplyAdd(x.Re, y.Im, Im)));
+    public WideComplex<T> PlusProduct(T x, WideComplex<T> y) => new(T.MultiplyAdd(x, y.Re, Re), T.MultiplyAdd(x, y.Im, Im));
 
     /// <summary>this + conj(x) y</summary>
     [MethodImpl(AggressiveInlining)]

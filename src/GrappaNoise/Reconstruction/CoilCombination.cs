@@ -86,8 +86,7 @@ public static class CoilCombination
         double[] energies = CoilMixing.Energies(images, "coil_images");
         int strongest = Array.IndexOf(energies, energies.Max());
         var whitening = (Power(noiseCov, coils, -0.5), Power(noiseCov, coils, 0.5));
-        new WalshPass([images], width, untilConverged: false, whitening).Run(output, sensitivity => WalshPass.Normalise(sensitivity, strongest));
-        SensitivityWeights(weights, noiseCov, weights);
+        new WalshPass([images], width, untilConverged: false, whitening).Run(output, strongest, empty: 0);
     }
 
     private static NdArray Like(NdArray model, NdArray array, string name) =>

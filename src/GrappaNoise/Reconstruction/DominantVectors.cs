@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace GrappaNoise;
 
 /// <summary>
-/// Power iteration on a tile of positive semidefinite matrices, one in each lane. A matrix is its upper triangle, row by row,
-/// and an entry is a tile of real parts followed by a tile of imaginary parts.
+/// Power iteration on a tile of positive semidefinite matrices, one in each lane. The matrices of one register's lanes lie together, so that
+/// they stay in the cache for all steps: the upper triangle row by row, and in each entry the real parts before the imaginary parts.
 /// </summary>
 internal sealed unsafe class DominantVectors(int coils, bool untilConverged, Scratch scratch)
 {
@@ -15,100 +15,116 @@ internal sealed unsafe class DominantVectors(int coils, bool untilConverged, Scr
     private const int MostSquarings = 48;
     private const double ConvergedImpurity = 1e-3;
 
-    private readonly Matrix<double> vector = scratch.Matrix<double>(2 * coils, Simd.Tile), next = scratch.Matrix<double>(2 * coils, Simd.Tile);
+    private readonly Matrix<double> vectors = scratch.Matrix<double>(2 * coils, Simd.Tile), spareVectors = scratch.Matrix<double>(2 * coils, Simd.Tile);
     private readonly Matrix<double> square = scratch.Matrix<double>(1, untilConverged ? MatrixLength(coils) : 0), scales = scratch.Matrix<double>(1, Simd.Tile);
 
-    public static int MatrixLength(int coils) => Entry(coils, coils, coils);
+    public static int MatrixLength(int coils) => Entry(coils, coils, coils) * Simd.Tile;
 
-    public static int Entry(int row, int column, int coils) => ((row * ((2 * coils) - row - 1) / 2) + column) * Step;
+    /// <summary>The place of an entry, in registers.</summary>
+    public static int Entry(int row, int column, int coils) => (row * ((2 * coils) - row - 1)) + (2 * column);
 
     /// <summary>Two rows for each coil and a column for each lane, not normalised. The matrices are overwritten.</summary>
     public Matrix<double> Find(Matrix<double> matrices)
     {
-        Inspect(matrices);
-        Matrix<double> spare = square;
-        for (int squaring = 0; untilConverged && squaring < MostSquarings; squaring++)
-        {
-            Simd.Run(new Squaring(matrices, spare, scales, coils, next));
-            (matrices, spare) = (spare, matrices);
-            // The square of a matrix of trace 1 has trace 1 only if its rank is 1.
-            if (Inspect(matrices) > 1 - ConvergedImpurity)
-                break;
-        }
-        for (int step = 0; step < PowerSteps; step++)
-            Simd.Run(step % 2 == 0 ? new Product(matrices, vector, next, scales, coils) : new Product(matrices, next, vector, scales, coils));
-        return vector;
+        Simd.Run(new EachRegister(this, matrices));
+        return vectors;
     }
 
-    // Starts each lane at its strongest coil, and scales it to trace 1. Returns the least trace above zero.
-    private double Inspect(Matrix<double> matrices)
+    private void Iterate<T>(double* matrix, int lane) where T : unmanaged, IWide<T>
+    {
+        double* spare = square.Data, x = vectors.Data + lane, y = spareVectors.Data + lane;
+        matrix += lane * Entry(coils, coils, coils);
+        Start(matrix, y, T.Count);
+        for (int squaring = 0; untilConverged && squaring < MostSquarings; squaring++)
+        {
+            Square<T>(matrix, spare, x, y);
+            double* squared = spare;
+            spare = matrix;
+            // The square of a matrix of trace 1 has trace 1 only if its rank is 1.
+            if (Start(matrix = squared, y, T.Count) > 1 - ConvergedImpurity)
+                break;
+        }
+        for (int step = 1; step < PowerSteps; step++)
+            Multiply<T>(matrix, step % 2 == 0 ? x : y, step % 2 == 0 ? y : x);
+    }
+
+    // Finds the scale to trace 1, and takes the first step from the strongest coil. Returns the least trace above zero.
+    private double Start(double* matrix, double* vector, int lanes)
     {
         double least = 1;
-        vector.Elements.Clear();
-        for (int lane = 0; lane < Simd.Tile; lane++)
+        for (int lane = 0; lane < lanes; lane++, matrix++, vector++)
         {
             double trace = 0, largest = 0;
             int strongest = 0;
-            double* diagonal = matrices.Data + lane;
-            for (int coil = 0; coil < coils; diagonal += (coils - coil++) * Step)
+            double* entry = matrix;
+            for (int coil = 0; coil < coils; entry += 2 * lanes * (coils - coil++))
             {
-                trace += *diagonal;
-                strongest = *diagonal > largest ? coil : strongest;
-                largest = double.MaxNative(largest, *diagonal);
+                trace += *entry;
+                strongest = *entry > largest ? coil : strongest;
+                largest = double.MaxNative(largest, *entry);
             }
-            (vector[2 * strongest, lane], scales[0, lane]) = (1, trace > 1e-300 ? 1 / trace : 0);
+            double scale = scales.Data[lane] = trace > 1e-300 ? 1 / trace : 0;
             least = trace > 0 && trace < least ? trace : least;
+            for (int row = 0; row < coils; row++)
+            {
+                entry = matrix + (lanes * Entry(Math.Min(row, strongest), Math.Max(row, strongest), coils));
+                (vector[row * Step], vector[(row * Step) + Simd.Tile]) = (scale * entry[0], (row > strongest ? -scale : scale) * entry[lanes]);
+            }
         }
         return least;
     }
 
-    /// <summary>One entry of scale · A x, for the vector x at <paramref name="x"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static WideComplex<T> RowTimes<T>(double* matrix, int row, double* x, int coils, T scale) where T : unmanaged, IWide<T>
+    // y = scale · A x. Each entry is read once, for its row and for its column; the diagonal is taken as real.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Multiply<T>(double* entry, double* x, double* y) where T : unmanaged, IWide<T>
     {
-        WideComplex<T> left = default, right = default;
-        double* entry = matrix + (row * Step);
-        for (int column = 0; column < row; entry += (coils - ++column) * Step, x += Step)
-            left = left.PlusConjugateProduct(WideComplex<T>.Load(entry, Simd.Tile), WideComplex<T>.Load(x, Simd.Tile));
-        for (int column = row; column < coils; column++, entry += Step, x += Step)
-            right = right.PlusProduct(WideComplex<T>.Load(entry, Simd.Tile), WideComplex<T>.Load(x, Simd.Tile));
-        return (left + right).Times(scale);
-    }
-
-    private readonly struct Product(Matrix<double> matrices, Matrix<double> from, Matrix<double> to, Matrix<double> scales, int coils) : IWideKernel
-    {
-        [MethodImpl(MethodImplOptions.NoInlining)]
-        public void Run<T>() where T : unmanaged, IWide<T>
+        nint end = coils * Step;
+        for (nint row = 0; row < end; row += Step)
+            default(WideComplex<T>).Store(y + row, Simd.Tile);
+        for (nint row = 0; row < end; row += Step)
         {
-            for (int lane = 0; lane < Simd.Tile; lane += Twice<T>.Count)
-                for (int row = 0; row < coils; row++)
-                    RowTimes(matrices.Data + lane, row, from.Data + lane, coils, Twice<T>.Load(scales.Data + lane)).Store(to.Data + (row * Step) + lane, Simd.Tile);
+            var own = WideComplex<T>.Load(x + row, Simd.Tile);
+            WideComplex<T> byReal = own.Times(T.Load(entry)), byImaginary = default;
+            entry += 2 * T.Count;
+            for (nint column = row + Step; column < end; column += Step, entry += 2 * T.Count)
+            {
+                WideComplex<T> a = WideComplex<T>.Load(entry, T.Count), other = WideComplex<T>.Load(x + column, Simd.Tile);
+                byReal = byReal.PlusProduct(a.Re, other);
+                byImaginary = byImaginary.PlusProduct(a.Im, other);
+                WideComplex<T>.Load(y + column, Simd.Tile).PlusConjugateProduct(a, own).Store(y + column, Simd.Tile);
+            }
+            WideComplex<T> sum = byReal + WideComplex<T>.Load(y + row, Simd.Tile);
+            new WideComplex<T>(sum.Re - byImaginary.Im, sum.Im + byImaginary.Re).Times(T.Load(scales.Data)).Store(y + row, Simd.Tile);
         }
     }
 
-    private readonly struct Squaring(Matrix<double> matrices, Matrix<double> squares, Matrix<double> scales, int coils, Matrix<double> spare) : IWideKernel
+    // (scale · A)², a column at a time.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Square<T>(double* matrix, double* result, double* x, double* y) where T : unmanaged, IWide<T>
     {
-        [MethodImpl(MethodImplOptions.NoInlining)]
+        T scale = T.Load(scales.Data), negated = default(T) - scale;
+        for (int column = 0; column < coils; column++)
+        {
+            for (int row = 0; row < coils; row++)
+            {
+                var entry = WideComplex<T>.Load(matrix + (T.Count * Entry(Math.Min(row, column), Math.Max(row, column), coils)), T.Count);
+                new WideComplex<T>(entry.Re * scale, entry.Im * (row > column ? negated : scale)).Store(x + (row * Step), Simd.Tile);
+            }
+            Multiply<T>(matrix, x, y);
+            for (int row = 0; row <= column; row++)
+            {
+                var entry = WideComplex<T>.Load(y + (row * Step), Simd.Tile);
+                new WideComplex<T>(entry.Re, row == column ? default : entry.Im).Store(result + (T.Count * Entry(row, column, coils)), T.Count);
+            }
+        }
+    }
+
+    private readonly struct EachRegister(DominantVectors owner, Matrix<double> matrices) : IWideKernel
+    {
         public void Run<T>() where T : unmanaged, IWide<T>
         {
-            for (int lane = 0; lane < Simd.Tile; lane += Twice<T>.Count)
-            {
-                double* matrix = matrices.Data + lane, x = spare.Data + lane;
-                var scale = Twice<T>.Load(scales.Data + lane);
-                for (int column = 0; column < coils; column++)
-                {
-                    for (int row = 0; row < coils; row++)
-                    {
-                        var entry = WideComplex<Twice<T>>.Load(matrix + Entry(Math.Min(row, column), Math.Max(row, column), coils), Simd.Tile).Times(scale);
-                        new WideComplex<Twice<T>>(entry.Re, entry.Im * Twice<T>.Broadcast(Math.Sign(column - row))).Store(x + (row * Step), Simd.Tile);
-                    }
-                    for (int row = 0; row <= column; row++)
-                    {
-                        WideComplex<Twice<T>> entry = RowTimes(matrix, row, x, coils, scale);
-                        new WideComplex<Twice<T>>(entry.Re, row == column ? default : entry.Im).Store(squares.Data + Entry(row, column, coils) + lane, Simd.Tile);
-                    }
-                }
-            }
+            for (int lane = 0; lane < Simd.Tile; lane += T.Count)
+                owner.Iterate<T>(matrices.Data, lane);
         }
     }
 }

@@ -1,38 +1,25 @@
 namespace GrappaNoise;
 
-/// <summary>For each pixel, the dominant eigenvector of Σ x xᴴ over a window around it, cut at the image's border.</summary>
+/// <summary>Weights from each pixel's dominant eigenvector of Σ x xᴴ over a window, cut at the image's border.</summary>
 /// <param name="echoes">Coil images whose sums are added.</param>
 /// <param name="window">The window's width along each axis.</param>
 /// <param name="untilConverged">Whether to resolve even near-equal eigenvalues, which only noise has.</param>
-/// <param name="whitening">Matrices that are applied to the images first, and to the eigenvectors last.</param>
+/// <param name="whitening">The noise covariance to the powers -½ and ½.</param>
 internal sealed class WalshPass(NdArray[] echoes, int window, bool untilConverged, (Complex[] Before, Complex[] After)? whitening)
 {
     private const int Segment = 3 * Simd.Tile;
 
     private readonly int coils = echoes[0].Coils;
 
-    public delegate void VectorAction(Span<Complex> vector);
-
-    /// <summary>Scales a vector to length 1, with one entry real and not negative. Zero stays zero.</summary>
-    public static void Normalise(Span<Complex> vector, int reference)
-    {
-        double energy = Spans.Energy(vector), magnitude = Math.Sqrt(vector[reference].NormSquared());
-        if (energy == 0)
-            return;
-        Complex factor = (magnitude > 0 ? Complex.Conjugate(vector[reference]) / magnitude : 1) / Math.Sqrt(energy);
-        foreach (ref Complex entry in vector)
-            entry *= factor;
-        vector[reference] = vector[reference].Real;
-    }
-
-    public void Run(NdArray output, VectorAction finish)
+    /// <summary>Writes weights as <see cref="UnitGain"/> scales them.</summary>
+    public void Run(NdArray output, int reference, double empty)
     {
         int[] order = [.. Enumerable.Range(0, 3).OrderBy(axis => Math.Min(output.GridSize[axis], Segment)), 3];
         NdArray[] inputs = Array.ConvertAll(echoes, echo => echo.Arrange(order));
         output = output.Arrange(order);
         Int3 size = output.GridSize, width = Int3.Of(axis => size[axis] > 1 ? window : 1);
         var blocks = new Blocks(new Box(default, size), size.A > 1 ? new Int3(8, 8, Segment) : new Int3(1, 32, Segment));
-        WorkerPool.Run(blocks.Count, scratch => new Worker(this, inputs, output, blocks, width, finish, scratch).Run);
+        WorkerPool.Run(blocks.Count, scratch => new Worker(this, inputs, output, blocks, width, (reference, empty), scratch).Run);
     }
 
     // The 2L by 2L real matrix that acts on rows of real and imaginary parts as a complex one does on coils.
@@ -54,24 +41,23 @@ internal sealed class WalshPass(NdArray[] echoes, int window, bool untilConverge
         private readonly NdArray output;
         private readonly Blocks blocks;
         private readonly Int3 width, lineCounts;
-        private readonly VectorAction finish;
+        private readonly (int Coil, double Empty) reference;
         private readonly int coils, lanes;
         private readonly bool whitened;
-        private readonly Matrix<double> before, after, lines, spareLine, covariances, vectors;
-        private readonly NativeBuffer<Complex> results;
+        private readonly Matrix<double> before, after, lines, spareLine, covariances, sensitivity, direction, results;
         private readonly DominantVectors dominant;
 
-        public Worker(WalshPass pass, NdArray[] inputs, NdArray output, Blocks blocks, Int3 width, VectorAction finish, Scratch scratch)
+        public Worker(WalshPass pass, NdArray[] inputs, NdArray output, Blocks blocks, Int3 width, (int, double) reference, Scratch scratch)
         {
-            (this.inputs, this.output, this.blocks, this.width, this.finish, coils) = (inputs, output, blocks, width, finish, pass.coils);
+            (this.inputs, this.output, this.blocks, this.width, this.reference, coils) = (inputs, output, blocks, width, reference, pass.coils);
             lineCounts = (blocks.Size + width - Int3.One) with { C = inputs.Length };
             // The extra 8 keeps rows from sharing cache sets.
             lanes = Simd.Padded(Segment + width.C - 1) + 8;
             lines = scratch.Matrix<double>((int)lineCounts.Volume, 2 * coils * lanes);
             spareLine = scratch.Matrix<double>(2 * coils, lanes);
             covariances = scratch.Matrix<double>(Segment / Simd.Tile, DominantVectors.MatrixLength(coils));
-            vectors = scratch.Matrix<double>(2 * coils, Simd.Tile);
-            results = scratch.Buffer<Complex>((long)blocks.Samples * coils);
+            (sensitivity, direction) = (scratch.Matrix<double>(2 * coils, Simd.Tile), scratch.Matrix<double>(2 * coils, Simd.Tile));
+            results = scratch.Matrix<double>(blocks.Size.A * blocks.Size.B, 2 * coils * Segment);
             dominant = new DominantVectors(coils, pass.UntilConverged, scratch);
             if (whitened = pass.Whitening is not null)
                 (before, after) = (pass.RealForm(pass.Whitening!.Value.Before, scratch), pass.RealForm(pass.Whitening.Value.After, scratch));
@@ -81,30 +67,28 @@ internal sealed class WalshPass(NdArray[] echoes, int window, bool untilConverge
         {
             Box block = blocks[item];
             Load(block);
-            int tiles = Simd.Padded(block.Size.C) / Simd.Tile, pixel = 0;
+            int tiles = Simd.Padded(block.Size.C) / Simd.Tile, done = 0;
             foreach (Int3 line in new Box(default, block.Size with { C = 1 }).Positions())
             {
                 Execution.Poll();
                 int[] neighbours = [.. Box.At(line, width with { C = inputs.Length }).Positions().Select(lineCounts.IndexOf)];
                 Simd.Run(new WindowSums(lines, neighbours, coils, width.C, spareLine, covariances.RowRange(0, tiles)));
+                Matrix<double> weights = results.Unfold(done++, 2 * coils);
                 for (int tile = 0; tile < tiles; tile++)
-                {
-                    Matrix<double> found = dominant.Find(covariances.RowRange(tile, 1));
-                    if (whitened)
-                        Gemm.Set(vectors, after, found);
-                    for (int lane = 0; lane < Math.Min(Simd.Tile, block.Size.C - (tile * Simd.Tile)); lane++)
-                        Finish(whitened ? vectors : found, lane, results.Slice((long)pixel++ * coils, coils));
-                }
+                    Finish(dominant.Find(covariances.RowRange(tile, 1)), weights.ColumnRange(tile * Simd.Tile, Simd.Tile));
             }
-            output.Write(block, results.Span);
+            output.Write(block, results.Elements, new Layout(new Int3(block.Size.B * results.Columns, results.Columns, 1), 2 * Segment, Segment));
         }
 
-        private void Finish(Matrix<double> found, int lane, Span<Complex> vector)
+        // For a whitened eigenvector u the sensitivity is s = Γ^½ u, and the weights of least noise go along Γ⁻¹ s = Γ^-½ u.
+        private void Finish(Matrix<double> found, Matrix<double> weights)
         {
-            Span<double> values = found.Elements, parts = vector.Reals();
-            for (int row = 0; row < parts.Length; row++)
-                parts[row] = values[(row * Simd.Tile) + lane];
-            finish(vector);
+            if (whitened)
+            {
+                Gemm.Set(sensitivity, after, found);
+                Gemm.Set(direction, before, found);
+            }
+            UnitGain.Scale(whitened ? sensitivity : found, whitened ? direction : found, reference.Coil, reference.Empty, weights);
         }
 
         private void Load(Box block)

@@ -18,7 +18,7 @@ internal readonly unsafe struct WindowSums(Matrix<double> lines, int[] neighbour
         {
             // Storing a whole row of products before reading any of it avoids unaligned loads from recent stores.
             AcrossLines<Twice<T>>(l);
-            AlongLanes<Twice<T>>(l);
+            AlongLanes<T>(l);
         }
     }
 
@@ -50,17 +50,20 @@ internal readonly unsafe struct WindowSums(Matrix<double> lines, int[] neighbour
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void AlongLanes<T>(int l) where T : unmanaged, IWide<T>
     {
-        nint lanes = spare.Columns;
-        for (int lane = 0; lane < covariances.Rows * Simd.Tile; lane += T.Count)
+        nint lanes = spare.Columns, matrixLength = DominantVectors.Entry(coils, coils, coils) * T.Count;
+        for (int lane = 0; lane < covariances.Rows * Simd.Tile; lane += Twice<T>.Count)
         {
-            double* from = spare.Data + lane;
-            double* to = covariances.Data + (lane / Simd.Tile * covariances.RowStride) + DominantVectors.Entry(l, l, coils) + (lane % Simd.Tile);
-            for (int m = l; m < coils; m++, from += 2 * lanes, to += 2 * Simd.Tile)
+            double* from = spare.Data + lane, to = covariances.Data + (lane / T.Count * matrixLength) + (DominantVectors.Entry(l, l, coils) * T.Count);
+            for (int m = l; m < coils; m++, from += 2 * lanes, to += 2 * T.Count)
             {
-                var sum = WideComplex<T>.Load(from, lanes);
-                for (int shift = 1; shift < width; shift++)
-                    sum += WideComplex<T>.Load(from + shift, lanes);
-                sum.Store(to, Simd.Tile);
+                WideComplex<T> first = WideComplex<T>.Load(from, lanes), second = WideComplex<T>.Load(from + T.Count, lanes);
+                for (double* next = from + 1; next < from + width; next++)
+                {
+                    first += WideComplex<T>.Load(next, lanes);
+                    second += WideComplex<T>.Load(next + T.Count, lanes);
+                }
+                first.Store(to, T.Count);
+                second.Store(to + matrixLength, T.Count);
             }
         }
     }

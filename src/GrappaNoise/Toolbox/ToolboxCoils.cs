@@ -66,9 +66,6 @@ internal static class ToolboxCoils
         }));
     }
 
-    private static void Estimate(NdArray[] echoes, NdArray weights) => new WalshPass(echoes, Window, untilConverged: true, null).Run(weights, vector =>
-    {
-        WalshPass.Normalise(vector, 0);
-        vector[0] = Spans.AnyNonzero(vector) ? vector[0] : -1;
-    });
+    private static void Estimate(NdArray[] echoes, NdArray weights) =>
+        new WalshPass(echoes, Window, untilConverged: true, null).Run(weights, reference: 0, empty: -1);
 }
