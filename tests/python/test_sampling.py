@@ -83,16 +83,22 @@ def test_a_separate_calibration_scan_serves_any_kernel(kernel):
     assert present.all()
 
 
-def test_calibration_is_regularised_least_squares():
-    kspace = normal(np.random.default_rng(2), 25, 11, COILS) * EMBEDDED[..., None]
-    sampling = grappanoise.find_sampling(kspace, kernel=(2, 3))
-    assert (sampling.spacing, sampling.calibration[0]) == ((3, 1), slice(8, 17))
+@pytest.mark.parametrize(
+    "readout, kernel",
+    [((11,), (2, 3)), ((70,), (3, 4)), ((101,), (2, 7)), ((4, 67), (2, 2, 3))],
+)
+def test_calibration_is_regularised_least_squares(readout, kernel):
+    """Long lines go through their spectra."""
+    kspace = normal(np.random.default_rng(2), 25, *readout, COILS)
+    kspace[~EMBEDDED.any(axis=1)] = 0
+    sampling = grappanoise.find_sampling(kspace, kernel=kernel)
+    assert (sampling.spacing[0], sampling.calibration[0]) == (3, slice(8, 17))
     block = kspace[sampling.calibration]
     for offsets, weights in grappanoise.calibrate(sampling, kspace, 0.1).kernels:
         targets = [
             at
-            for at in np.ndindex(block.shape[:2])
-            if ((at + offsets >= 0) & (at + offsets < block.shape[:2])).all()
+            for at in np.ndindex(block.shape[:-1])
+            if ((at + offsets >= 0) & (at + offsets < block.shape[:-1])).all()
         ]
         a = np.array([block[tuple((at + offsets).T)].ravel() for at in targets])
         b, gram = np.array([block[at] for at in targets]), a.conj().T @ a

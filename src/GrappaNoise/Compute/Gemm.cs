@@ -46,6 +46,8 @@ internal static unsafe class Gemm
                 int row = 0;
                 for (; TWide.Count == 8 && row + 8 <= rows; row += 8)
                     Tile<Twice<TWide>, Count8>(row, column, spare);
+                for (; TWide.Count < 8 && (row + 6 <= rows) && row + 8 != rows; row += 6)
+                    Tile<Twice<TWide>, Count6>(row, column, spare);
                 for (; row + 4 <= rows; row += 4)
                     Tile<Twice<TWide>, Count4>(row, column, spare);
                 for (; row + 2 <= rows; row += 2)
@@ -65,23 +67,15 @@ internal static unsafe class Gemm
             for (int k = a.Columns; k > 0; k--, left += leftStep, right += rightStep)
             {
                 TWide x = TWide.Load(right);
-                s0 = TWide.MultiplyAdd(TWide.Broadcast(left[0]), x, s0);
+                TWide.Accumulate(ref s0, TWide.Broadcast(left[0]), x);
                 if (TRows.Value > 1)
-                    s1 = TWide.MultiplyAdd(TWide.Broadcast(left[nextRow]), x, s1);
+                    TWide.Accumulate(ref s1, TWide.Broadcast(left[nextRow]), x);
                 if (TRows.Value > 2)
-                {
-                    double* second = left + nextPair;
-                    s2 = TWide.MultiplyAdd(TWide.Broadcast(second[0]), x, s2);
-                    s3 = TWide.MultiplyAdd(TWide.Broadcast(second[nextRow]), x, s3);
-                    if (TRows.Value > 4)
-                    {
-                        double* third = second + nextPair, fourth = third + nextPair;
-                        s4 = TWide.MultiplyAdd(TWide.Broadcast(third[0]), x, s4);
-                        s5 = TWide.MultiplyAdd(TWide.Broadcast(third[nextRow]), x, s5);
-                        s6 = TWide.MultiplyAdd(TWide.Broadcast(fourth[0]), x, s6);
-                        s7 = TWide.MultiplyAdd(TWide.Broadcast(fourth[nextRow]), x, s7);
-                    }
-                }
+                    AddPair(left + nextPair, nextRow, x, ref s2, ref s3);
+                if (TRows.Value > 4)
+                    AddPair(left + (2 * nextPair), nextRow, x, ref s4, ref s5);
+                if (TRows.Value > 6)
+                    AddPair(left + (3 * nextPair), nextRow, x, ref s6, ref s7);
             }
 
             double* target = (double*)c.Data + (row * c.RowStride) + column;
@@ -90,10 +84,16 @@ internal static unsafe class Gemm
             if (TRows.Value > 2)
                 StorePair<TWide, TRows>(target + (2 * c.RowStride), s2, s3, width, spare);
             if (TRows.Value > 4)
-            {
                 StorePair<TWide, TRows>(target + (4 * c.RowStride), s4, s5, width, spare);
+            if (TRows.Value > 6)
                 StorePair<TWide, TRows>(target + (6 * c.RowStride), s6, s7, width, spare);
-            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static void AddPair<TWide>(double* left, nint nextRow, TWide x, ref TWide first, ref TWide second) where TWide : unmanaged, IWide<TWide>
+        {
+            TWide.Accumulate(ref first, TWide.Broadcast(left[0]), x);
+            TWide.Accumulate(ref second, TWide.Broadcast(left[nextRow]), x);
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

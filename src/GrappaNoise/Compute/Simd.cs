@@ -22,6 +22,9 @@ internal static class Simd
 
     public static int Padded(int pixels) => (pixels + Tile - 1) / Tile * Tile;
 
+    /// <summary>A row length of complex numbers that is an odd number of cache lines, so that a column spreads over all the cache's sets.</summary>
+    public static int Skewed(int length) => length <= 8 ? length : 4 * (((length + 3) / 4) | 1);
+
     public static void Run<TKernel>(TKernel kernel) where TKernel : struct, IWideKernel, allows ref struct
     {
         if ((Vector512.IsHardwareAccelerated || RuntimeFeature.IsDynamicCodeSupported) && Bits == 512)

@@ -5,9 +5,9 @@ namespace GrappaNoise;
 
 /// <summary>Two registers used as one vector: each broadcast feeds two FMAs, and their latencies overlap.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly unsafe struct Twice<T>(T low, T high) : IWide<Twice<T>> where T : unmanaged, IWide<T>
+internal unsafe struct Twice<T>(T low, T high) : IWide<Twice<T>> where T : unmanaged, IWide<T>
 {
-    private readonly T low = low, high = high;
+    private T low = low, high = high;
 
     public static int Count => 2 * T.Count;
 
@@ -35,14 +35,21 @@ internal readonly unsafe struct Twice<T>(T low, T high) : IWide<Twice<T>> where 
         new(T.MultiplyAdd(x.low, y.low, sum.low), T.MultiplyAdd(x.high, y.high, sum.high));
 
     [MethodImpl(AggressiveInlining)]
+    public static void Accumulate(ref Twice<T> sum, Twice<T> x, Twice<T> y)
+    {
+        T.Accumulate(ref sum.low, x.low, y.low);
+        T.Accumulate(ref sum.high, x.high, y.high);
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Twice<T> MultiplySubtract(Twice<T> x, Twice<T> y, Twice<T> sum) =>
         new(T.MultiplySubtract(x.low, y.low, sum.low), T.MultiplySubtract(x.high, y.high, sum.high));
 
     [MethodImpl(AggressiveInlining)]
-    public Twice<T> TimesI() => new(low.TimesI(), high.TimesI());
+    public readonly Twice<T> TimesI() => new(low.TimesI(), high.TimesI());
 
     [MethodImpl(AggressiveInlining)]
-    public void Store(double* target)
+    public readonly void Store(double* target)
     {
         low.Store(target);
         high.Store(target + T.Count);

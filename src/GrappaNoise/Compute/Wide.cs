@@ -18,6 +18,9 @@ internal unsafe interface IWide<T> where T : unmanaged, IWide<T>
     /// <summary>sum + x y</summary>
     static abstract T MultiplyAdd(T x, T y, T sum);
 
+    /// <summary>sum += x y. In place, the compiler spares a register move for each sum of a loop.</summary>
+    static abstract void Accumulate(ref T sum, T x, T y);
+
     /// <summary>sum - x y</summary>
     static abstract T MultiplySubtract(T x, T y, T sum);
 
@@ -28,9 +31,9 @@ internal unsafe interface IWide<T> where T : unmanaged, IWide<T>
     void Store(double* target);
 }
 
-internal readonly unsafe struct Wide512(Vector512<double> lanes) : IWide<Wide512>
+internal unsafe struct Wide512(Vector512<double> lanes) : IWide<Wide512>
 {
-    private readonly Vector512<double> lanes = lanes;
+    private Vector512<double> lanes = lanes;
 
     public static int Count => Vector512<double>.Count;
     public static Wide512 Load(double* source) => new(Vector512.Load(source));
@@ -39,17 +42,18 @@ internal readonly unsafe struct Wide512(Vector512<double> lanes) : IWide<Wide512
     public static Wide512 operator -(Wide512 x, Wide512 y) => new(x.lanes - y.lanes);
     public static Wide512 operator *(Wide512 x, Wide512 y) => new(x.lanes * y.lanes);
     public static Wide512 MultiplyAdd(Wide512 x, Wide512 y, Wide512 sum) => new(Vector512.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes));
+    public static void Accumulate(ref Wide512 sum, Wide512 x, Wide512 y) => sum.lanes = Vector512.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes);
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Wide512 MultiplySubtract(Wide512 x, Wide512 y, Wide512 sum) =>
         new(Avx512F.IsSupported ? Avx512F.FusedMultiplyAddNegated(x.lanes, y.lanes, sum.lanes) : sum.lanes - (x.lanes * y.lanes));
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide512 TimesI() => new(Vector512.Shuffle(lanes, Vector512.Create(1L, 0, 3, 2, 5, 4, 7, 6)) * Vector512.Create(-1.0, 1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 1.0));
-    public void Store(double* target) => lanes.Store(target);
+    public readonly Wide512 TimesI() => new(Vector512.Shuffle(lanes, Vector512.Create(1L, 0, 3, 2, 5, 4, 7, 6)) * Vector512.Create(-1.0, 1.0, -1.0, 1.0, -1.0, 1.0, -1.0, 1.0));
+    public readonly void Store(double* target) => lanes.Store(target);
 }
 
-internal readonly unsafe struct Wide256(Vector256<double> lanes) : IWide<Wide256>
+internal unsafe struct Wide256(Vector256<double> lanes) : IWide<Wide256>
 {
-    private readonly Vector256<double> lanes = lanes;
+    private Vector256<double> lanes = lanes;
 
     public static int Count => Vector256<double>.Count;
     public static Wide256 Load(double* source) => new(Vector256.Load(source));
@@ -58,17 +62,18 @@ internal readonly unsafe struct Wide256(Vector256<double> lanes) : IWide<Wide256
     public static Wide256 operator -(Wide256 x, Wide256 y) => new(x.lanes - y.lanes);
     public static Wide256 operator *(Wide256 x, Wide256 y) => new(x.lanes * y.lanes);
     public static Wide256 MultiplyAdd(Wide256 x, Wide256 y, Wide256 sum) => new(Vector256.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes));
+    public static void Accumulate(ref Wide256 sum, Wide256 x, Wide256 y) => sum.lanes = Vector256.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes);
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Wide256 MultiplySubtract(Wide256 x, Wide256 y, Wide256 sum) =>
         new(Fma.IsSupported ? Fma.MultiplyAddNegated(x.lanes, y.lanes, sum.lanes) : sum.lanes - (x.lanes * y.lanes));
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide256 TimesI() => new(Vector256.Shuffle(lanes, Vector256.Create(1L, 0, 3, 2)) * Vector256.Create(-1.0, 1.0, -1.0, 1.0));
-    public void Store(double* target) => lanes.Store(target);
+    public readonly Wide256 TimesI() => new(Vector256.Shuffle(lanes, Vector256.Create(1L, 0, 3, 2)) * Vector256.Create(-1.0, 1.0, -1.0, 1.0));
+    public readonly void Store(double* target) => lanes.Store(target);
 }
 
-internal readonly unsafe struct Wide128(Vector128<double> lanes) : IWide<Wide128>
+internal unsafe struct Wide128(Vector128<double> lanes) : IWide<Wide128>
 {
-    private readonly Vector128<double> lanes = lanes;
+    private Vector128<double> lanes = lanes;
 
     public static int Count => Vector128<double>.Count;
     public static Wide128 Load(double* source) => new(Vector128.Load(source));
@@ -77,10 +82,11 @@ internal readonly unsafe struct Wide128(Vector128<double> lanes) : IWide<Wide128
     public static Wide128 operator -(Wide128 x, Wide128 y) => new(x.lanes - y.lanes);
     public static Wide128 operator *(Wide128 x, Wide128 y) => new(x.lanes * y.lanes);
     public static Wide128 MultiplyAdd(Wide128 x, Wide128 y, Wide128 sum) => new(Vector128.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes));
+    public static void Accumulate(ref Wide128 sum, Wide128 x, Wide128 y) => sum.lanes = Vector128.MultiplyAddEstimate(x.lanes, y.lanes, sum.lanes);
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Wide128 MultiplySubtract(Wide128 x, Wide128 y, Wide128 sum) =>
         new(AdvSimd.Arm64.IsSupported ? AdvSimd.Arm64.FusedMultiplySubtract(sum.lanes, x.lanes, y.lanes) : sum.lanes - (x.lanes * y.lanes));
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Wide128 TimesI() => new(Vector128.Shuffle(lanes, Vector128.Create(1L, 0)) * Vector128.Create(-1.0, 1.0));
-    public void Store(double* target) => lanes.Store(target);
+    public readonly Wide128 TimesI() => new(Vector128.Shuffle(lanes, Vector128.Create(1L, 0)) * Vector128.Create(-1.0, 1.0));
+    public readonly void Store(double* target) => lanes.Store(target);
 }

@@ -73,22 +73,24 @@ internal readonly unsafe struct QuadraticForms(Matrix<double> weights, Matrix<do
     private static void Add<T, TCount>(T x, double* entry, ref T s0, ref T s1, ref T s2, ref T s3, ref T s4, ref T s5, ref T s6, ref T s7, ref T s8, ref T s9)
         where T : unmanaged, IWide<T> where TCount : ICount
     {
-        AddTwo(x, entry, ref s0, ref s1);
-        if (TCount.Value > 2)
-            AddTwo(x, entry + 2, ref s2, ref s3);
-        if (TCount.Value > 4)
-            AddTwo(x, entry + 4, ref s4, ref s5);
-        if (TCount.Value > 6)
-            AddTwo(x, entry + 6, ref s6, ref s7);
-        if (TCount.Value > 8)
-            AddTwo(x, entry + 8, ref s8, ref s9);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void AddTwo<T>(T x, double* entry, ref T first, ref T second) where T : unmanaged, IWide<T>
-    {
-        first = T.MultiplyAdd(T.Broadcast(entry[0]), x, first);
-        second = T.MultiplyAdd(T.Broadcast(entry[1]), x, second);
+        T.Accumulate(ref s0, T.Broadcast(entry[0]), x);
+        T.Accumulate(ref s1, T.Broadcast(entry[1]), x);
+        if (TCount.Value == 2)
+            return;
+        T.Accumulate(ref s2, T.Broadcast(entry[2]), x);
+        T.Accumulate(ref s3, T.Broadcast(entry[3]), x);
+        if (TCount.Value == 4)
+            return;
+        T.Accumulate(ref s4, T.Broadcast(entry[4]), x);
+        T.Accumulate(ref s5, T.Broadcast(entry[5]), x);
+        if (TCount.Value == 6)
+            return;
+        T.Accumulate(ref s6, T.Broadcast(entry[6]), x);
+        T.Accumulate(ref s7, T.Broadcast(entry[7]), x);
+        if (TCount.Value == 8)
+            return;
+        T.Accumulate(ref s8, T.Broadcast(entry[8]), x);
+        T.Accumulate(ref s9, T.Broadcast(entry[9]), x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

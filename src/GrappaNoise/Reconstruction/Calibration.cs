@@ -27,7 +27,10 @@ public static class Calibration
 
         using var scratch = new Scratch();
         int[] order = [.. Enumerable.Range(0, 3).OrderBy(axis => data.GridSize[axis])];
-        var correlations = new Correlations(Normalised(data.Arrange([.. order, 3]), scratch), data.Coils);
+        Window samples = Normalised(data.Arrange([.. order, 3]), scratch);
+        int reach = families.Select(family => data.GridSize[order[2]] - family.Positions.Size[order[2]]).DefaultIfEmpty().Max();
+        var correlations = new Correlations(samples, data.Coils,
+            LineSpectra.PayOff(samples.Box.Size, data.Coils, reach) ? new LineSpectra(samples, data.Coils, reach, scratch) : null);
         KernelSet kernels = scratch.Own(new KernelSet(shapes, data.Coils));
         NativeBuffer<Complex> memory = scratch.Buffer<Complex>(
             Math.Min(families.Sum(family => family.Elements), families.Aggregate(BatchBytes / 16, (most, family) => Math.Max(most, family.Elements))), zeroed: false);
@@ -37,7 +40,7 @@ public static class Calibration
             for (long used = 0; next < families.Count && used + families[next].Elements <= memory.Length; used += families[next++].Elements)
             {
                 Family family = families[next];
-                batch.Add((family, memory.Matrix(used, family.Unknowns, family.Columns, family.Columns)));
+                batch.Add((family, memory.Matrix(used, family.Unknowns, family.Columns, Simd.Skewed(family.Columns))));
                 family.Request(correlations, order, batch[^1].System);
             }
             correlations.Deliver();
@@ -87,11 +90,13 @@ public static class Calibration
     {
         public List<(int Kernel, Int3 Position)> Targets { get; } = [];
 
+        public Box Positions => positions;
+
         public int Unknowns => sources.Length * coils;
 
         public int Columns => Unknowns + (Targets.Count * coils);
 
-        public long Elements => (long)Unknowns * Columns;
+        public long Elements => (long)Unknowns * Simd.Skewed(Columns);
 
         public void Request(Correlations correlations, int[] order, Matrix<Complex> system)
         {

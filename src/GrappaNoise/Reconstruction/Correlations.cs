@@ -4,9 +4,12 @@ namespace GrappaNoise;
 /// Sums Σ x(t)ᴴ x(t + lag) of calibration data over boxes of positions t: the blocks of the normal equations. The boxes of one lag
 /// differ only at their borders, so the data is multiplied once for each lag, cut at those borders, and each box is read from running sums.
 /// </summary>
-internal sealed class Correlations(Window data, int coils)
+/// <param name="data">The calibration data, with its longest axis last.</param>
+/// <param name="coils">The number of coils.</param>
+/// <param name="spectra">If given, the long middle of each line is not multiplied, but taken from the whole line's sum.</param>
+internal sealed class Correlations(Window data, int coils, LineSpectra? spectra)
 {
-    private readonly Dictionary<Int3, List<(Box Box, bool Mirrored, Matrix<Complex> Block)>> requests = [];
+    private readonly Dictionary<Int3, List<Wanted>> requests = [];
 
     /// <summary>Asks for the sum of x(t + first)ᴴ x(t + second) over the positions t of a box.</summary>
     public void Request(Int3 first, Int3 second, Box positions, Matrix<Complex> block)
@@ -15,74 +18,124 @@ internal sealed class Correlations(Window data, int coils)
         Int3 lag = mirrored ? first - second : second - first;
         if (!requests.TryGetValue(lag, out var list))
             requests[lag] = list = [];
-        list.Add((positions.Shifted(mirrored ? second : first), mirrored, block));
+        list.Add(new Wanted(positions.Shifted(mirrored ? second : first), mirrored, block));
     }
 
     public void Deliver()
     {
-        Int3[] lags = [.. requests.Keys];
-        WorkerPool.Run(lags.Length, _ => item => Deliver(lags[item]));
+        Int3[][] groups = [.. requests.Keys.GroupBy(lag => spectra is null ? lag : lag with { C = 0 }).Select(group => group.ToArray())];
+        WorkerPool.Run(groups.Length, _ => item => Deliver(groups[item]));
         requests.Clear();
     }
 
-    private void Deliver(Int3 lag)
+    private void Deliver(Int3[] lags)
     {
-        int[][] cuts = [.. Enumerable.Range(0, 3).Select(axis => Cuts(requests[lag], axis))];
-        Int3 cells = Int3.Of(axis => cuts[axis].Length - 1);
         using var scratch = new Scratch();
-        Matrix<Complex> sums = RunningSums(lag, cuts, cells, scratch), total = scratch.Matrix<Complex>(coils, coils);
-        foreach ((Box box, bool mirrored, Matrix<Complex> block) in requests[lag])
+        int[] planes = Cuts(lags, 0, []), lines = Cuts(lags, 1, []);
+        Box[] strips = [.. planes.Zip(planes[1..]).SelectMany(a => lines.Zip(lines[1..])
+            .Select(b => new Box(new Int3(a.First, b.First, 0), new Int3(a.Second, b.Second, 1))))];
+        Matrix<Complex>? whole = spectra?.Sums(strips, lags[0] with { C = 0 }, scratch);
+        int[][] along = Array.ConvertAll(lags, lag => Cuts([lag], 2, spectra is null ? [] : [Math.Max(-lag.C, 0), data.Box.Size.C - Math.Max(lag.C, 0)]));
+        Matrix<Complex> sums = scratch.Matrix<Complex>(strips.Length * (along.Max(cuts => cuts.Length) - 1), coils * coils, zeroed: false);
+        Matrix<Complex> total = scratch.Matrix<Complex>(coils, coils);
+        foreach ((Int3 lag, int[] cuts) in lags.Zip(along))
         {
-            total.Elements.Clear();
-            for (int corner = 0; corner < 8; corner++)
+            for (int strip = 0, count = cuts.Length - 1; strip < strips.Length; strip++)
+                SumAlong(strips[strip], lag, cuts, sums.RowRange(strip * count, count), whole is { } all ? spectra!.AtLag(all, lag.C).Row(strip) : []);
+            var cells = new Int3(planes.Length - 1, lines.Length - 1, cuts.Length - 1);
+            SumAcross(sums, cells);
+            foreach (Wanted wanted in requests[lag])
             {
-                int Cell(int axis) => Array.BinarySearch(cuts[axis], (corner & (1 << axis)) == 0 ? box.Stop[axis] : box.Start[axis]) - 1;
-                var cell = new Int3(Cell(0), Cell(1), Cell(2));
-                if (cells.Contains(cell))
-                    Spans.AddScaled(total.Reals, BitOperations.PopCount((uint)corner) % 2 == 0 ? 1 : -1, sums.Row(cells.IndexOf(cell)).Reals());
-            }
-            for (int row = 0; row < coils; row++)
-            {
-                Span<Complex> target = block.Row(row);
-                if (!mirrored)
-                    total.Row(row).CopyTo(target);
-                for (int column = 0; mirrored && column < coils; column++)
-                    target[column] = Complex.Conjugate(total[column, row]);
+                Read(sums, cells, wanted.Box, [planes, lines, cuts], total);
+                wanted.Store(total);
             }
         }
     }
 
-    private static int[] Cuts(List<(Box Box, bool Mirrored, Matrix<Complex> Block)> list, int axis)
+    private int[] Cuts(Int3[] lags, int axis, HashSet<int> cuts)
     {
-        var cuts = new HashSet<int>();
-        foreach ((Box box, _, _) in list)
+        foreach (Int3 lag in lags)
         {
-            cuts.Add(box.Start[axis]);
-            cuts.Add(box.Stop[axis]);
+            foreach (Wanted wanted in requests[lag])
+            {
+                cuts.Add(wanted.Box.Start[axis]);
+                cuts.Add(wanted.Box.Stop[axis]);
+            }
         }
         return [.. cuts.Order()];
     }
 
-    private Matrix<Complex> RunningSums(Int3 lag, int[][] cuts, Int3 cells, Scratch scratch)
+    // Running sums up to each cut. With the whole lines' sum, those beyond the widest cell are counted back from the end.
+    private void SumAlong(Box strip, Int3 lag, int[] cuts, Matrix<Complex> sums, Span<Complex> whole)
     {
-        Matrix<Complex> sums = scratch.Matrix<Complex>((int)cells.Volume, coils * coils);
-        for (int index = 0; index < sums.Rows; index++)
+        Execution.Poll();
+        int widest = whole.IsEmpty ? sums.Rows : Enumerable.Range(0, sums.Rows).MaxBy(cell => cuts[cell + 1] - cuts[cell]);
+        sums.Row(0).Clear();
+        for (int cell = 0; cell < widest; cell++)
         {
-            Execution.Poll();
-            Int3 cell = cells.PositionOf(index);
-            int first = cuts[2][cell.C], count = cuts[2][cell.C + 1] - first;
-            for (int a = cuts[0][cell.A]; a < cuts[0][cell.A + 1]; a++)
-                for (int b = cuts[1][cell.B]; b < cuts[1][cell.B + 1]; b++)
-                    Gemm.Add(sums.Unfold(index, coils), data.Rows(new Int3(a, b, first), count).Adjoint, data.Rows(new Int3(a, b, first) + lag, count));
+            sums.Row(Math.Max(cell - 1, 0)).CopyTo(sums.Row(cell));
+            AddProducts(sums.Unfold(cell, coils), strip, cuts[cell], cuts[cell + 1], lag, 1);
         }
-        for (int axis = 0; axis < 3; axis++)
+        whole.CopyTo(sums.Row(sums.Rows - 1));
+        for (int cell = sums.Rows - 1; cell > widest; cell--)
         {
-            for (int index = 0, step = cells.IndexOf(default(Int3).With(axis, 1)); index < sums.Rows; index++)
+            sums.Row(cell).CopyTo(sums.Row(cell - 1));
+            AddProducts(sums.Unfold(cell - 1, coils), strip, cuts[cell], cuts[cell + 1], lag, -1);
+        }
+    }
+
+    private void AddProducts(Matrix<Complex> sum, Box strip, int start, int stop, Int3 lag, double sign)
+    {
+        bool narrow = stop - start < strip.Size.B;
+        (int depth, int step) = narrow ? (strip.Size.B, data.Box.Size.C) : (stop - start, 1);
+        for (int a = strip.Start.A; a < strip.Stop.A; a++)
+        {
+            for (int i = 0; i < (narrow ? stop - start : strip.Size.B); i++)
             {
-                if (cells.PositionOf(index)[axis] > 0)
-                    Spans.AddScaled(sums.Row(index).Reals(), 1, sums.Row(index - step).Reals());
+                Int3 first = narrow ? new Int3(a, strip.Start.B, start + i) : new Int3(a, strip.Start.B + i, start);
+                Gemm.Add(sum, data.Rows(first, depth, step).Adjoint, data.Rows(first + lag, depth, step), sign);
             }
         }
-        return sums;
+    }
+
+    private static void SumAcross(Matrix<Complex> sums, Int3 cells)
+    {
+        Span<double> Rows(int first, int count) => sums.RowRange(first * cells.C, count * cells.C).Reals;
+        for (int a = 0; a < cells.A; a++)
+        {
+            for (int b = 1; b < cells.B; b++)
+                Spans.AddScaled(Rows((a * cells.B) + b, 1), 1, Rows((a * cells.B) + b - 1, 1));
+            if (a > 0)
+                Spans.AddScaled(Rows(a * cells.B, cells.B), 1, Rows((a - 1) * cells.B, cells.B));
+        }
+    }
+
+    private static void Read(Matrix<Complex> sums, Int3 cells, Box box, ReadOnlySpan<int[]> cuts, Matrix<Complex> total)
+    {
+        Int3 before = default, last = default;
+        for (int axis = 0; axis < 3; axis++)
+            (before[axis], last[axis]) = (cuts[axis].AsSpan().IndexOf(box.Start[axis]) - 1, cuts[axis].AsSpan().IndexOf(box.Stop[axis]) - 1);
+        sums.Row(cells.IndexOf(last)).CopyTo(total.Elements);
+        for (int corner = 1; corner < 8; corner++)
+        {
+            var cell = new Int3(((corner & 1) == 0 ? last : before).A, ((corner & 2) == 0 ? last : before).B, ((corner & 4) == 0 ? last : before).C);
+            if (cells.Contains(cell))
+                Spans.AddScaled(total.Reals, BitOperations.PopCount((uint)corner) % 2 == 0 ? 1 : -1, sums.Row(cells.IndexOf(cell)).Reals());
+        }
+    }
+
+    private readonly record struct Wanted(Box Box, bool Mirrored, Matrix<Complex> Block)
+    {
+        public void Store(Matrix<Complex> total)
+        {
+            if (!Mirrored)
+                total.CopyTo(Block);
+            for (int row = 0; Mirrored && row < total.Rows; row++)
+            {
+                Span<Complex> target = Block.Row(row), source = total.Elements[row..];
+                for (int column = 0; column < target.Length; column++)
+                    target[column] = Complex.Conjugate(source[column * target.Length]);
+            }
+        }
     }
 }
