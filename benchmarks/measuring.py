@@ -1,12 +1,15 @@
 """Time, memory, the machine's limits, and tables of them."""
 
 import os
+import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
+
+TURN_SECONDS = 0.15
 
 
 class Limits(NamedTuple):
@@ -25,14 +28,25 @@ def machine_limits(threads: int) -> Limits:
     return Limits(*map(float, printed.split()))
 
 
-def least_seconds(work: Callable[[], object], budget: float = 0.7) -> float:
-    """The least of at least three runs, which go on until the budget is spent."""
-    times: list[float] = []
-    while len(times) < 3 or sum(times) < budget:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+def timings(works: Iterable[Callable[[], object]], rounds: int) -> list[list[float]]:
+    """The seconds of each run. The works take turns, and so share a machine's moods."""
+    times: list[tuple[Callable[[], object], list[float]]] = [(w, []) for w in works]
+    for _ in range(rounds):
+        for work, seconds in times:
+            turn_ends = time.perf_counter() + TURN_SECONDS
+            while (start := time.perf_counter()) < turn_ends:
+                work()
+                seconds.append(time.perf_counter() - start)
+    return [seconds for _, seconds in times]
+
+
+def least_seconds(*works: Callable[[], object], rounds: int = 10) -> list[float]:
+    return [min(seconds) for seconds in timings(works, rounds)]
+
+
+def median_seconds(*works: Callable[[], object], rounds: int = 10) -> list[float]:
+    """For unequal works: the least time would favour the one that runs more often."""
+    return [statistics.median(seconds) for seconds in timings(works, rounds)]
 
 
 def added_bytes(work: Callable[[], object]) -> int:

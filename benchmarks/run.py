@@ -6,7 +6,7 @@ import multiprocessing
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,7 @@ import grappanoise
 import numpy_baseline
 from grappanoise import compat
 from measuring import added_bytes, least_seconds, machine_limits, milliseconds
-from measuring import print_table
+from measuring import median_seconds, print_table
 from workloads import CASES, LIKE_THE_PEER, MANY_COILS, SMALL, VOLUME, Case, Workload
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -37,6 +37,12 @@ def machine() -> Rows:
         ]
 
 
+def on_one_thread(work: Callable[[], object]) -> None:
+    grappanoise.set_threads(1)
+    work()
+    grappanoise.set_threads(0)
+
+
 def whole_maps() -> Rows:
     fmas, bandwidth = limits(grappanoise.get_threads())
     for case in CASES:
@@ -45,10 +51,8 @@ def whole_maps() -> Rows:
             functools.partial(work.whole_map, np.asarray(work.weights, order=order))
             for order in ("C", "F")
         )
-        seconds, fortran = least_seconds(in_c), least_seconds(in_fortran)
-        grappanoise.set_threads(1)
-        alone = least_seconds(in_c)
-        grappanoise.set_threads(0)
+        works = (in_c, in_fortran, functools.partial(on_one_thread, in_c))
+        seconds, fortran, alone = least_seconds(*works)
         yield [
             str(case),
             milliseconds(seconds),
@@ -61,15 +65,16 @@ def whole_maps() -> Rows:
 
 def stages() -> Rows:
     for case in CASES:
-        times = map(least_seconds, workload(case).stages().values())
+        times = least_seconds(*workload(case).stages().values(), rounds=2)
         yield [str(case), *map(milliseconds, times)]
 
 
 def growth() -> Rows:
     for case in (SMALL, MANY_COILS):
         works = workload(case), Workload(Case((810, 810), case.coils, case.kernel))
-        maps = [least_seconds(lambda: w.whole_map(w.weights)) for w in works]
-        wholes = [least_seconds(w.analyze) for w in works]
+        calls = [functools.partial(work.whole_map, work.weights) for work in works]
+        maps = median_seconds(*calls)
+        wholes = median_seconds(*(work.analyze for work in works), rounds=3)
         yield [str(case), f"{maps[1] / maps[0]:.1f}", f"{wholes[1] / wholes[0]:.1f}"]
 
 
@@ -133,7 +138,7 @@ def against_numpy() -> Rows:
         return compat.NoiseGRAPPA_KSpace(*arguments, nargout=1).real
 
     np.testing.assert_allclose(np.asarray(in_numpy()), np.asarray(ours()), rtol=1e-9)
-    fast, slow = least_seconds(ours), least_seconds(in_numpy)
+    fast, slow = median_seconds(ours, in_numpy)
     yield [str(SMALL), milliseconds(fast), milliseconds(slow), f"{slow / fast:.1f}"]
 
 
@@ -146,9 +151,11 @@ def against_ismrmrd_tools(folder: Path) -> Rows:
         data, maps = (np.moveaxis(a, -1, 0).copy() for a in (work.kspace, work.weights))
         mask = np.zeros(case.shape)
         mask[112:144] = 1
-        ours = [least_seconds(work.calibrate_and_map), least_seconds(work.analyze)]
-        peer = least_seconds(
-            lambda: calculate_grappa_unmixing(data, 3, case.kernel, mask, maps)
+        peer, *ours = median_seconds(
+            lambda: calculate_grappa_unmixing(data, 3, case.kernel, mask, maps),
+            work.calibrate_and_map,
+            work.analyze,
+            rounds=5,
         )
         ratios = [f"{milliseconds(each)} ({peer / each:.0f}×)" for each in ours]
         yield [str(case), milliseconds(peer), *ratios]
@@ -169,6 +176,11 @@ def from_octave() -> Rows:
         )
         times = in_octave(f"load('{file}'); time_calls(k, c, kernel)").split()
         yield [str(case), *(milliseconds(float(each)) for each in times)]
+
+
+def toolbox(original: Path | None) -> Rows:
+    for line in in_octave(f"time_toolbox('{original or ''}')").splitlines():
+        yield line.strip("| ").split(" | ")
 
 
 def main() -> None:
@@ -223,11 +235,6 @@ def main() -> None:
     for title, header, rows in tables:
         if flags.only.lower() in title.lower():
             print_table(title, header, rows)
-
-
-def toolbox(original: Path | None) -> Rows:
-    for line in in_octave(f"time_toolbox('{original or ''}')").splitlines():
-        yield line.strip("| ").split(" | ")
 
 
 if __name__ == "__main__":

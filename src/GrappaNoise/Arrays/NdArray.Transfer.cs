@@ -18,13 +18,6 @@ internal readonly record struct Layout(Int3 Steps, int Coil, int Imaginary)
 // Every transfer between an array and the engine's double precision. Arrays here have four axes: the grid's, then coils.
 public sealed unsafe partial class NdArray
 {
-    private const int CacheLine = 64;
-
-    private interface ITransfer
-    {
-        static abstract void Move(byte* element, double* buffer, nint imaginary);
-    }
-
     internal Int3 GridSize => new(shape[0], shape[1], shape[2]);
 
     internal int Coils => shape[3];
@@ -47,8 +40,10 @@ public sealed unsafe partial class NdArray
             case ElementType.Int64: Transfer<Load<long>>(box, buffer, layout); break;
             case ElementType.Float32: Transfer<Load<float>>(box, buffer, layout); break;
             case ElementType.Float64: Transfer<Load<double>>(box, buffer, layout); break;
-            case ElementType.Complex64: Transfer<LoadComplex<float>>(box, buffer, layout); break;
-            default: Transfer<LoadComplex<double>>(box, buffer, layout); break;
+            case ElementType.Complex64 when layout.Imaginary == 1: Transfer<LoadPair<float>>(box, buffer, layout); break;
+            case ElementType.Complex128 when layout.Imaginary == 1: Transfer<LoadPair<double>>(box, buffer, layout); break;
+            case ElementType.Complex64: Transfer<LoadComplex<float>, LoadFour<float>>(box, buffer, layout); break;
+            default: Transfer<LoadComplex<double>, LoadFour<double>>(box, buffer, layout); break;
         }
     }
 
@@ -61,8 +56,8 @@ public sealed unsafe partial class NdArray
             case ElementType.Int64: Transfer<Store<long>>(box, buffer, layout); break;
             case ElementType.Float32: Transfer<Store<float>>(box, buffer, layout); break;
             case ElementType.Float64: Transfer<Store<double>>(box, buffer, layout); break;
-            case ElementType.Complex64: Transfer<StoreComplex<float>>(box, buffer, layout); break;
-            default: Transfer<StoreComplex<double>>(box, buffer, layout); break;
+            case ElementType.Complex64: Transfer<StoreComplex<float>, StoreFour<float>>(box, buffer, layout); break;
+            default: Transfer<StoreComplex<double>, StoreFour<double>>(box, buffer, layout); break;
         }
     }
 
@@ -81,7 +76,22 @@ public sealed unsafe partial class NdArray
         padded.Write(new Box(default, padded.GridSize), rowMajor);
     }
 
-    private void Transfer<TTransfer>(Box box, ReadOnlySpan<double> buffer, Layout layout) where TTransfer : ITransfer
+    /// <summary>Only a hint, as a managed array may move.</summary>
+    internal byte* AddressOf(Int3 position) => (byte*)Unsafe.AsPointer(ref Origin) + OffsetOf(position);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private long OffsetOf(Int3 position) => (position.A * strides[0]) + (position.B * strides[1]) + (position.C * strides[2]);
+
+    private void Transfer<TOne, TFour>(Box box, ReadOnlySpan<double> buffer, Layout layout) where TOne : IMove where TFour : IMove
+    {
+        int inFours = Avx.IsSupported && layout is { Steps.C: 1, Imaginary: > 0 } ? box.Size.C & ~3 : 0;
+        if (inFours > 0)
+            Transfer<TFour>(box with { Stop = box.Stop with { C = box.Start.C + inFours } }, buffer, layout, 4);
+        if (inFours < box.Size.C)
+            Transfer<TOne>(box with { Start = box.Start with { C = box.Start.C + inFours } }, buffer[inFours..], layout);
+    }
+
+    private void Transfer<TMove>(Box box, ReadOnlySpan<double> buffer, Layout layout, int atOnce = 1) where TMove : IMove
     {
         Int3 size = box.Size;
         if (size.Volume == 0 || Coils == 0)
@@ -93,7 +103,7 @@ public sealed unsafe partial class NdArray
 
         // The loops follow the array's memory, whatever the buffer's layout.
         Loop a = new(size.A, strides[0], layout.Steps.A), b = new(size.B, strides[1], layout.Steps.B);
-        Loop c = new(size.C, strides[2], layout.Steps.C), d = new(Coils, strides[3], layout.Coil);
+        Loop c = new(size.C / atOnce, strides[2] * atOnce, layout.Steps.C * atOnce), d = new(Coils, strides[3], layout.Coil);
         Order(ref a, ref b);
         Order(ref c, ref d);
         Order(ref a, ref c);
@@ -102,30 +112,22 @@ public sealed unsafe partial class NdArray
         fixed (byte* first = &Origin)
         fixed (double* target = buffer)
         {
-            byte* start = first + (box.Start.A * strides[0]) + (box.Start.B * strides[1]) + (box.Start.C * strides[2]);
+            byte* start = first + OffsetOf(box.Start);
             for (int i = 0; i < a.Count; i++)
                 for (int j = 0; j < b.Count; j++)
-                    Plane<TTransfer>(start + (i * a.Bytes) + (j * b.Bytes), target + (i * a.Step) + (j * b.Step), c, d, layout.Imaginary, b.Bytes);
+                    Plane<TMove>(start + (i * a.Bytes) + (j * b.Bytes), target + (i * a.Step) + (j * b.Step), c, d, layout.Imaginary, (nint)strides[2]);
         }
         GC.KeepAlive(owner);
     }
 
-    private static void Plane<TTransfer>(byte* element, double* buffer, Loop outer, Loop inner, nint imaginary, nint nextPlane)
-        where TTransfer : ITransfer
+    private static void Plane<TMove>(byte* element, double* buffer, Loop outer, Loop inner, nint imaginary, nint next) where TMove : IMove
     {
-        // Short runs that lie far apart defeat the hardware's prefetcher.
-        bool scattered = Sse.IsSupported && inner.Count * inner.Bytes < outer.Bytes && inner.Bytes <= 16 && inner.Count <= 32;
         for (int i = 0; i < outer.Count; i++, element += outer.Bytes, buffer += outer.Step)
         {
-            if (scattered)
-            {
-                for (nint line = 0; line < (inner.Count * inner.Bytes) + CacheLine - 1; line += CacheLine)
-                    Sse.Prefetch1(element + nextPlane + line);
-            }
             byte* from = element;
             double* to = buffer;
             for (int j = inner.Count; j > 0; j--, from += inner.Bytes, to += inner.Step)
-                TTransfer.Move(from, to, imaginary);
+                TMove.Move(from, to, imaginary, next);
         }
     }
 
@@ -142,37 +144,5 @@ public sealed unsafe partial class NdArray
         public nint Bytes { get; } = (nint)bytes;
         public nint Step { get; } = step;
         public long Distance => Count == 1 ? long.MaxValue : Math.Abs(Bytes);
-    }
-
-    private readonly struct Load<T> : ITransfer where T : unmanaged, INumberBase<T>
-    {
-        public static void Move(byte* element, double* buffer, nint imaginary)
-        {
-            buffer[imaginary] = 0;
-            buffer[0] = double.CreateTruncating(*(T*)element);
-        }
-    }
-
-    private readonly struct LoadComplex<T> : ITransfer where T : unmanaged, INumberBase<T>
-    {
-        public static void Move(byte* element, double* buffer, nint imaginary)
-        {
-            buffer[imaginary] = double.CreateTruncating(((T*)element)[1]);
-            buffer[0] = double.CreateTruncating(*(T*)element);
-        }
-    }
-
-    private readonly struct Store<T> : ITransfer where T : unmanaged, INumberBase<T>
-    {
-        public static void Move(byte* element, double* buffer, nint imaginary) => *(T*)element = T.CreateTruncating(buffer[0]);
-    }
-
-    private readonly struct StoreComplex<T> : ITransfer where T : unmanaged, INumberBase<T>
-    {
-        public static void Move(byte* element, double* buffer, nint imaginary)
-        {
-            *(T*)element = T.CreateTruncating(buffer[0]);
-            ((T*)element)[1] = imaginary == 0 ? T.Zero : T.CreateTruncating(buffer[imaginary]);
-        }
     }
 }

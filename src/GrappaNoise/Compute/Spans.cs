@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace GrappaNoise;
 
@@ -45,9 +46,9 @@ internal static class Spans
 
     public static bool AnyNonzero(ReadOnlySpan<Complex> values)
     {
-        foreach (Complex value in values)
+        foreach (Vector128<double> value in MemoryMarshal.Cast<Complex, Vector128<double>>(values))
         {
-            if (value.Real != 0 || value.Imaginary != 0)
+            if (value != default)
                 return true;
         }
         return false;

@@ -43,7 +43,8 @@ internal sealed class LagSums
         Matrix<double> counts = scratch.Matrix<double>(feeds.Length, feeds.Length);
         foreach ((SourceGroup group, int[] members) in batch)
             Count(group, members, counts);
-        RequireRoomForSeries(feeds, counts);
+        if ((long)feeds.Length * grid.Coils > FeedsInBatch)
+            RequireRoomForSeries(feeds, counts);
         for (int u = 0; u < feeds.Length; u++)
         {
             Span<double> row = counts.Row(u);

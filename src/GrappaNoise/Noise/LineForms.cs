@@ -10,6 +10,7 @@ internal sealed class LineForms
     private readonly PseudoSeries? pseudo;
     private readonly Func<Box, Matrix<double>> covarianceLines;
     private readonly Func<Box, Matrix<Complex>>? pseudoLines;
+    private readonly Prefetcher prefetcher;
     private readonly Matrix<double> tiles;
     private readonly Matrix<Complex> conjugates, products;
 
@@ -17,6 +18,7 @@ internal sealed class LineForms
     {
         (this.covariance, this.pseudo, this.weights, this.name, coils) = (covariance, pseudo, weights, name, weights.Coils);
         covarianceLines = covariance.Lines.Evaluator(blockSize, scratch);
+        prefetcher = new Prefetcher(weights, blockSize with { C = Simd.Tile });
         tiles = scratch.Matrix<double>(blockSize.A * blockSize.B, 2 * coils * Simd.Tile);
         if (pseudo is null)
             return;
@@ -39,6 +41,7 @@ internal sealed class LineForms
             weights.Read(Box.At(block.Start with { C = first }, size with { C = count }), tiles.Elements, layout);
             for (int line = 0; line < size.A * size.B; line++)
             {
+                prefetcher.Fetch(block.Start with { C = first + Simd.Tile }, line, size.A * size.B);
                 Matrix<double> tile = tiles.Unfold(line, 2 * coils), results = moments(line).ColumnRange(first, Simd.Tile);
                 Simd.Run(new QuadraticForms(tile, lines.Unfold(line, coils * coils), covariance.LaneBasis.ColumnRange(first, Simd.Tile), results));
                 if (!Spans.AllFinite(results.Row(MapWriter.Gamma)[..count]))

@@ -60,7 +60,11 @@ def cell_rows(cell: Any, name: str, count: int) -> list[Array]:
         cell = [cell] if count == 1 else np.atleast_1d(cell)
     elif not isinstance(cell, (list, tuple)):
         raise TypeError(f"{name} must be a cell: a list or an object array.")
-    return [numeric(optional(entry), name).ravel() for entry in cell]
+    # The entries of a large cell are checked once, when they have been joined.
+    return [
+        (e if isinstance(e, np.ndarray) else numeric(optional(e), name)).ravel()
+        for e in cell
+    ]
 
 
 def _field(kernels: Any, name: str) -> list[Any]:
