@@ -1,15 +1,15 @@
 function time_toolbox(original)
 %TIME_TOOLBOX Print a table row for each function: ours, and the toolbox in the folder ORIGINAL.
 [kspace, Gamma] = simulated_scan([128, 128], 8);
-% The original needs a calibration block whose ends lie on the sampling grid.
-calibration = 49:79;
-lines = union(1:3:128, calibration);
+% The authors' pattern. On many others the original raises.
+calibration = 50:80;
+lines = union(2:3:128, calibration).';
 [F, ~, N, LnsKnl, mssKnl] = recongrappa_multik([128, 128, 8], kspace(lines, :, :), lines, 'kernel', '2x3');
 images = k2x(F, 1);
 [~, Walsh] = coilCombine_SingleSlice(images, []);
 common = {Gamma, zeros(8), [2, 3], 8, N, Walsh};
 calls = {
-    'NoiseGRAPPA_KSpace', [common, {lines, setdiff(1:128, lines), LnsKnl, mssKnl, 128, 1}]
+    'NoiseGRAPPA_KSpace', [common, {lines, setdiff((1:128).', lines), LnsKnl, mssKnl, 128, 1}]
     'NoiseGRAPPA_XSpace', [common, {128, lines, 1, calibration}]
     'coilCombine_SingleSlice', {images, []}
     'recongrappa_multik', {[128, 128, 8], kspace(lines, :, :), lines, 'kernel', '2x3'}};

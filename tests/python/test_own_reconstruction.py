@@ -199,7 +199,9 @@ def test_weights_that_are_exact_in_single_precision(given):
 
     kspace = normal(np.random.default_rng(0), 24, 20, 2).astype(given)
     kspace[1::2] = 0
-    result = grappanoise.analyze(kspace, reconstruction=mean_of_neighbours, noise_cov=np.eye(2))
+    result = grappanoise.analyze(
+        kspace, reconstruction=mean_of_neighbours, noise_cov=np.eye(2)
+    )
     gain = 1 + np.cos(2 * np.pi * (np.arange(24) - 12) / 24)
     expected = np.broadcast_to(gain[:, None] / 2, (24, 20))
     np.testing.assert_allclose(result.g_factor**2, expected**2, atol=1e-9)

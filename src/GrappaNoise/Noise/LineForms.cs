@@ -19,7 +19,8 @@ internal sealed class LineForms
         (this.covariance, this.pseudo, this.weights, this.name, coils) = (covariance, pseudo, weights, name, weights.Coils);
         covarianceLines = covariance.Lines.Evaluator(blockSize, scratch);
         prefetcher = new Prefetcher(weights, blockSize with { C = Simd.Tile });
-        tiles = scratch.Matrix<double>(blockSize.A * blockSize.B, 2 * coils * Simd.Tile);
+        // The extra 8 keeps the lines from sharing cache sets.
+        tiles = scratch.Matrix<double>(blockSize.A * blockSize.B, (2 * coils * Simd.Tile) + 8);
         if (pseudo is null)
             return;
         pseudoLines = pseudo.Lines.Evaluator(blockSize, scratch);
@@ -42,7 +43,7 @@ internal sealed class LineForms
             for (int line = 0; line < size.A * size.B; line++)
             {
                 prefetcher.Fetch(block.Start with { C = first + Simd.Tile }, line, size.A * size.B);
-                Matrix<double> tile = tiles.Unfold(line, 2 * coils), results = moments(line).ColumnRange(first, Simd.Tile);
+                Matrix<double> tile = tiles.ColumnRange(0, 2 * coils * Simd.Tile).Unfold(line, 2 * coils), results = moments(line).ColumnRange(first, Simd.Tile);
                 Simd.Run(new QuadraticForms(tile, lines.Unfold(line, coils * coils), covariance.LaneBasis.ColumnRange(first, Simd.Tile), results));
                 if (!Spans.AllFinite(results.Row(MapWriter.Gamma)[..count]))
                     AllowOnlyNaN(tile, results.Row(MapWriter.Gamma)[..count]);

@@ -3,8 +3,6 @@ namespace GrappaNoise;
 /// <summary>The covariance and pseudo-covariance of the coil images at every pixel, as series. No pixel's matrix is stored.</summary>
 internal sealed class NoiseField : IDisposable
 {
-    private const int LinesInBlock = 8;
-
     private readonly Scratch memory = new();
     private readonly Cached<PseudoSeries>? pseudo;
 
@@ -34,7 +32,9 @@ internal sealed class NoiseField : IDisposable
     {
         Int3 size = oriented.GridSize;
         bool acrossPlanes = size.B == 1 || oriented.DensestAxis == 0;
-        return new Blocks(new Box(default, size), new Int3(acrossPlanes ? LinesInBlock : 1, acrossPlanes ? 1 : LinesInBlock, size.C));
+        int lines = oriented.Coils <= 16 ? 16 : 8;
+        // Several rows of a plane share one pass over its coefficients.
+        return new Blocks(new Box(default, size), acrossPlanes ? new Int3(lines, 4, size.C) : new Int3(1, lines, size.C));
     }
 
     public void Dispose() => memory.Dispose();
