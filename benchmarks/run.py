@@ -1,4 +1,4 @@
-"""Measures GrappaNoise against this machine's limits and its peers, and prints tables."""
+"""Measures GrappaNoise against this machine's limits and its peers."""
 
 import argparse
 import functools
@@ -48,8 +48,8 @@ def whole_maps() -> Rows:
     for case in CASES:
         work = workload(case)
         in_c, in_fortran = (
-            functools.partial(work.whole_map, np.asarray(work.weights, order=order))
-            for order in ("C", "F")
+            functools.partial(work.whole_map, weights)
+            for weights in (work.weights, np.asfortranarray(work.weights))
         )
         works = (in_c, in_fortran, functools.partial(on_one_thread, in_c))
         seconds, fortran, alone = least_seconds(*works)
@@ -162,7 +162,8 @@ def against_ismrmrd_tools(folder: Path) -> Rows:
 
 
 def in_octave(code: str) -> str:
-    paths = f"addpath(genpath('{ROOT}/artifacts/matlab'), '{ROOT}/examples', '{ROOT}/benchmarks');"
+    paths = f"addpath(genpath('{ROOT}/artifacts/matlab'));"
+    paths += f"addpath('{ROOT}/examples', '{ROOT}/benchmarks');"
     quiet = "warning('off', 'Octave:shadowed-function');"
     command = ["octave-cli", "--norc", "--quiet", "--no-history", "--eval"]
     return subprocess.check_output([*command, quiet + paths + code], text=True)
@@ -197,7 +198,7 @@ def main() -> None:
         ("Machine", "Threads | 10⁹ FMAs/s | Gain | GB/s read", machine()),
         (
             "Whole map",
-            "Case | ms | Of FMA peak | Of bandwidth | Gain over one thread | Fortran / C order",
+            "Case | ms | Of FMA peak | Of bandwidth | Thread gain | Fortran / C",
             whole_maps(),
         ),
         (

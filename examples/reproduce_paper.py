@@ -28,7 +28,7 @@ EXPERIMENTS = {
 
 
 class Experiment(NamedTuple):
-    """Each map is the variance of the real part, or g; Monte Carlo, exact, image-space."""
+    """The real part's variance, and g: by Monte Carlo, exact, and in image space."""
 
     name: str
     variances: list[Array]

@@ -30,7 +30,7 @@ public sealed class VectorWidthTests : IDisposable
     [MemberData(nameof(Seeds))]
     public void CalibrationAndCombinationDoNotDependOnTheWidth(int seed)
     {
-        var problem = new RandomCase(seed, size: 21 + seed);
+        var problem = new RandomCase(seed, size: 21 + (5 * seed));
         Complex[] noisy = [.. problem.Weights.Select((noise, i) => Complex.FromPolarCoordinates(5, i % problem.Coils) + noise)];
         int[] tapCounts = [RandomCase.TapsPerKernel, RandomCase.TapsPerKernel];
         double[][] results = [.. Widths.Select(bits =>

@@ -75,7 +75,7 @@ def test_files_survive_a_bad_file_and_a_killed_worker(client, tmp_path):
     first = statuses()
     assert victim.exists()
     assert first.pop(3) == "failed"
-    # Dask repeats the tasks whose results died with the worker, and they find their files.
+    # Dask repeats tasks whose results died with the worker, and they find their files.
     assert set(first) <= {"done", "skipped"}
     for number in set(range(12)) - {3}:
         with np.load(output / f"scan{number}" / "maps.npz") as maps:

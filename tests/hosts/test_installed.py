@@ -1,4 +1,4 @@
-"""Each way to install runs the main job outside the checkout, with no .NET on the path."""
+"""Each way to install runs the main job outside the checkout, without .NET."""
 
 import os
 import re
@@ -143,7 +143,9 @@ def test_the_nuget_package(tmp_path):
             <RestorePackagesPath>packages</RestorePackagesPath>
             <RestoreAdditionalProjectSources>{feed}</RestoreAdditionalProjectSources>
           </PropertyGroup>
-          <ItemGroup><PackageReference Include="GrappaNoise" Version="{VERSION}" /></ItemGroup>
+          <ItemGroup>
+            <PackageReference Include="GrappaNoise" Version="{VERSION}" />
+          </ItemGroup>
         </Project>"""
     )
     assert_example_output(run("dotnet", "run", "--disable-build-servers", cwd=tmp_path))

@@ -1,4 +1,4 @@
-"""What a release has stored opens in every later one. See tests/data/stored/README.md."""
+"""What a release has stored opens in every later one."""
 
 import os
 import pickle

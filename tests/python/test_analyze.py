@@ -100,6 +100,25 @@ def test_adaptive_weights_follow_the_whitened_signal():
     assert_close(cosine, np.full((9, 12), np.linalg.norm(best)))
 
 
+@pytest.mark.parametrize("shape, window", [((37, 53), 7), ((9, 10, 11), 5)])
+def test_adaptive_weights_are_walshs(shape, window):
+    generator = np.random.default_rng(1)
+    images = normal(generator, *shape, 1) * [1, 3j, 2, -1]
+    images += 0.1 * normal(generator, *shape, 4)
+    root = np.linalg.cholesky(COV)
+    white = np.pad(
+        images @ np.linalg.inv(root).T, [(window // 2,)] * len(shape) + [(0,)]
+    )
+    axes = tuple(range(len(shape)))
+    near = np.lib.stride_tricks.sliding_window_view(white, [window] * len(axes), axes)
+    near = near.reshape(*shape, 4, -1)
+    s = np.linalg.eigh(near @ near.conj().swapaxes(-1, -2))[1][..., -1] @ root.T
+    s *= np.exp(-1j * np.angle(s[..., 1:2])) / np.linalg.norm(s, axis=-1, keepdims=True)
+    expected = s @ np.linalg.inv(COV).T
+    expected /= np.sum(s.conj() * expected, axis=-1, keepdims=True)
+    assert_close(grappanoise.adaptive_weights(images, COV), expected)
+
+
 def test_given_weights_are_used_as_they_are(plain):
     result = analyze(KSPACE, noise_cov=COV, combine=2j * plain.weights)
     assert_close(result.image, -2j * plain.image)

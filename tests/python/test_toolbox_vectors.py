@@ -3,8 +3,8 @@ import pytest
 import scipy.io
 
 from grappanoise import compat
-from helpers import DATA, VECTORS, needs_data
-from toolbox_vectors import FILES, assert_same, assert_vector_passes, call
+from helpers import DATA, needs_data
+from toolbox_vectors import FILES, assert_vector_passes, call
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:(With method 2 or 3|recongrappa_multik ignores)"

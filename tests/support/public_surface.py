@@ -1,4 +1,4 @@
-"""What programs may rely on, as sorted lines. Run it to write tests/data/surface anew."""
+"""What programs may rely on, as sorted lines. Run it to write tests/data/surface."""
 
 import dataclasses
 import inspect

@@ -1,0 +1,20 @@
+import pytest
+
+from helpers import ROOT, run_python
+
+CHECK = ROOT / "build" / "check_matlab_syntax.py"
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["# why", 'x = "a";', "x != 1", "x += 1;", "endif", "printf('a');", "size(x)(1)"],
+)
+def test_octaves_own_syntax_is_found(line, tmp_path):
+    (tmp_path / "script.m").write_text(f"x = 1;\n{line}\n")
+    with pytest.raises(AssertionError, match="script.m:2: "):
+        run_python(CHECK, tmp_path)
+
+
+def test_text_comments_and_transposes_pass(tmp_path):
+    (tmp_path / "script.m").write_text("y = [x', x.']; z = 'a != \"b\"'; % x += 1\n")
+    assert run_python(CHECK, tmp_path) == "1 .m files, 0 findings\n"
