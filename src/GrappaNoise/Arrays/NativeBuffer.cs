@@ -23,6 +23,7 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable where T : unmanaged
         {
             throw MemoryBudget.Refusal(wanted);
         }
+        HugePages.Request(block, (nint)wanted);
         Data = (T*)(((nint)block + Alignment - 1) & -Alignment);
         Length = length;
     }

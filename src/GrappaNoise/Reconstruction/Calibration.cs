@@ -4,7 +4,7 @@ namespace GrappaNoise;
 public static class Calibration
 {
     private const double DefaultRegularization = 5e-3;
-    private const long BatchBytes = 32 << 20;
+    private const long BatchBytes = 64 << 20;
 
     // Keeps the equations solvable with a dead coil, or with data free of noise.
     private const double LeastRegularization = 1e-13;
@@ -82,7 +82,8 @@ public static class Calibration
                 families[key] = family = new Family(sources, positions, data.Coils);
             family.Targets.Add((kernel, -corner));
         }
-        return [.. families.Values];
+        // The largest first, so that the threads finish together.
+        return [.. families.Values.OrderByDescending(family => family.Elements)];
     }
 
     /// <summary>Kernels with the same sources, which share the left side of their equations.</summary>
