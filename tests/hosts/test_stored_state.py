@@ -50,6 +50,20 @@ def test_a_finished_folder_is_recognised(stored, tmp_path):
     assert (outcome.status, outcome.summary) == ("skipped", stored["outcome"].summary)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", None])
+def test_a_summary_that_an_editor_saved_is_read_or_named(encoding, tmp_path):
+    def process():
+        return grappanoise.process_files(STORED / "scan.npy", tmp_path, formats="npz")[
+            0
+        ]
+
+    summary = process().folder / "summary.json"
+    summary.write_bytes(summary.read_text().encode(encoding) if encoding else b"[1]")
+    again = process()
+    assert again.status == ("skipped" if encoding else "failed")
+    assert encoding or "summary.json is no JSON summary" in again.error
+
+
 def test_a_later_format_is_refused(stored, monkeypatch):
     with monkeypatch.context() as later:
         later.setattr(_types, "STORAGE_FORMAT", _types.STORAGE_FORMAT + 1)

@@ -100,6 +100,16 @@ def _request(
     return _record.request_record(path, {**relevant, "formats": sorted(set(formats))})
 
 
+def _read_summary(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (ValueError, TypeError) as error:
+        raise ValueError(
+            f"{path} is no JSON summary of maps ({error}). "
+            "Overwrite with --force (force in Python)."
+        ) from None
+
+
 def _process_unless_done(
     _run: str,
     formats: Sequence[str],
@@ -109,7 +119,7 @@ def _process_unless_done(
     folder: Path,
 ) -> Outcome:
     if not force and (folder / SUMMARY).is_file():
-        earlier = json.loads((folder / SUMMARY).read_text())
+        earlier = _read_summary(folder / SUMMARY)
         request = _request(path, formats, options)
         if all(earlier.get(key) == request[key] for key in ("input", "options")):
             return Outcome(path, folder, "skipped", earlier)
