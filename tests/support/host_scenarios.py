@@ -127,6 +127,8 @@ def thread_count():
 
 
 def interrupt():
+    # A background job inherits SIGINT as ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     plan, job = endless_job()
     for delay in (0.05, 0.4):
         threading.Timer(delay, signal.raise_signal, [signal.SIGINT]).start()
