@@ -7,7 +7,7 @@ public class GemmTests
     // The depths go beyond that at which a product is cut in two.
     private static readonly Gen<Shape> Shapes = Gen.Select(
         Gen.Int[1, 19],
-        Gen.Int[1, 37],
+        Gen.Int[1, 70],
         Gen.OneOf(Gen.Int[0, 12], Gen.Int[60, 210]),
         Gen.Enum<View>(),
         (rows, columns, depth, left) => new Shape(rows, columns, depth, left)
@@ -28,6 +28,9 @@ public class GemmTests
         Sum,
         AddedSum,
         AddWeighted,
+        FastSet,
+        FastAdd,
+        FastSum,
     }
 
     private enum View
@@ -42,6 +45,9 @@ public class GemmTests
     [InlineData(Product.Add)]
     [InlineData(Product.Sum)]
     [InlineData(Product.AddedSum)]
+    [InlineData(Product.FastSet)]
+    [InlineData(Product.FastAdd)]
+    [InlineData(Product.FastSum)]
     public void EachTypeOfElementGivesThePlainSums(Product product)
     {
         Check(product, ComplexDouble);
@@ -79,7 +85,7 @@ public class GemmTests
             whole = Filled(shape.Rows, shape.Columns);
         T[] before = whole.Elements.ToArray();
 
-        bool hasTerms = product is not (Product.Set or Product.Add);
+        bool hasTerms = product is not (Product.Set or Product.Add or Product.FastSet or Product.FastAdd);
         (int Down, int Across, double Weight)[] moves = hasTerms
             ?
             [
@@ -106,6 +112,12 @@ public class GemmTests
             Gemm.Set(c, a, b, moves[0].Weight);
         else if (product == Product.Add)
             Gemm.Add(c, a, b, moves[0].Weight);
+        else if (product == Product.FastSet)
+            Gemm.Fast.Set(c, a, b, moves[0].Weight);
+        else if (product == Product.FastAdd)
+            Gemm.Fast.Add(c, a, b, moves[0].Weight);
+        else if (product == Product.FastSum)
+            Gemm.Fast.Sum(c, a, b, terms, accumulate: false);
         else if (product == Product.AddWeighted)
             Gemm.AddWeighted(c.As<Complex>(), a.As<Complex>(), b.As<Complex>(), terms);
         else
@@ -117,7 +129,7 @@ public class GemmTests
         for (int column = 0; column < whole.Columns; column++)
         {
             bool inside = row < shape.Rows && column < shape.Columns;
-            bool isReplaced = inside && product is Product.Set or Product.Sum;
+            bool isReplaced = inside && product is Product.Set or Product.Sum or Product.FastSet or Product.FastSum;
             Complex expected = isReplaced ? 0 : element.Value(before[(row * whole.Columns) + column]);
             foreach ((int down, int across, double weight) in inside ? moves : [])
                 expected +=

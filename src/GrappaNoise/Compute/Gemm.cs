@@ -12,13 +12,17 @@ internal static unsafe class Gemm
     private const int MostDepth = 192;
     private const int WorkBetweenPolls = 1 << 20;
 
+    // A smaller product does not repay the preparation that Gauss's trick needs.
+    private const int LeastRowsForGauss = 8,
+        LeastDepthForGauss = 8;
+
     /// <summary>c = scale a b</summary>
     public static void Set<TElement>(Matrix<TElement> c, Matrix<TElement> a, Matrix<TElement> b, double scale = 1)
-        where TElement : unmanaged => Multiply<TElement, Unweighted>(c, a, b, [default], scale, accumulate: false);
+        where TElement : unmanaged => Multiply<TElement, Plain>(c, a, b, [default], scale, accumulate: false);
 
     /// <summary>c += scale a b</summary>
     public static void Add<TElement>(Matrix<TElement> c, Matrix<TElement> a, Matrix<TElement> b, double scale = 1)
-        where TElement : unmanaged => Multiply<TElement, Unweighted>(c, a, b, [default], scale, accumulate: true);
+        where TElement : unmanaged => Multiply<TElement, Plain>(c, a, b, [default], scale, accumulate: true);
 
     /// <summary>
     /// c = Σ a b, or c += Σ a b, where each term moves a and b on in their memory. The sums stay in registers
@@ -31,13 +35,13 @@ internal static unsafe class Gemm
         ReadOnlySpan<Term> terms,
         bool accumulate
     )
-        where TElement : unmanaged => Multiply<TElement, Unweighted>(c, a, b, terms, 1, accumulate);
+        where TElement : unmanaged => Multiply<TElement, Plain>(c, a, b, terms, 1, accumulate);
 
     /// <summary>c += Σ weight a b, with terms as in <see cref="Sum"/>.</summary>
     public static void AddWeighted(Matrix<Complex> c, Matrix<Complex> a, Matrix<Complex> b, ReadOnlySpan<Term> terms) =>
         Multiply<Complex, Weighted>(c, a, b, terms, 1, accumulate: true);
 
-    private static void Multiply<TElement, TWeighting>(
+    private static void Multiply<TElement, TKind>(
         Matrix<TElement> c,
         Matrix<TElement> a,
         Matrix<TElement> b,
@@ -46,24 +50,66 @@ internal static unsafe class Gemm
         bool accumulate
     )
         where TElement : unmanaged
-        where TWeighting : IWeighting
+        where TKind : IKind
     {
         bool shapesFit = a.Rows == c.Rows && a.Columns == b.Rows && b.Columns == c.Columns;
         if (!shapesFit || b.ColumnStride != 1 || c.ColumnStride != 1 || b.IsConjugated)
             throw new InvalidOperationException("The matrices of a product do not fit.");
 
-        int termsAtOnce = Math.Max(MostDepth / Math.Max(a.Columns, 1), 1);
+        if (typeof(TElement) == typeof(ComplexOf<float>) || typeof(TElement) == typeof(float))
+            Multiply<TElement, float, TKind>(c, a, b, terms, scale, accumulate);
+        else
+            Multiply<TElement, double, TKind>(c, a, b, terms, scale, accumulate);
+    }
+
+    // Gauss's trick takes whole strips of columns, and the plain kernel the rest.
+    private static void Multiply<TElement, T, TKind>(
+        Matrix<TElement> c,
+        Matrix<TElement> a,
+        Matrix<TElement> b,
+        ReadOnlySpan<Term> terms,
+        double scale,
+        bool accumulate
+    )
+        where TElement : unmanaged
+        where T : unmanaged
+        where TKind : IKind
+    {
+        bool mayUseGauss = TKind.UsesGauss && sizeof(TElement) > sizeof(T);
+        bool isLarge = c.Rows >= LeastRowsForGauss && (long)a.Columns * terms.Length >= LeastDepthForGauss;
+        int rest = mayUseGauss && isLarge ? c.Columns % GaussProduct<T>.StripWidth : c.Columns,
+            inStrips = c.Columns - rest;
+        int mostDepth = inStrips > 0 ? GaussProduct<T>.MostDepth : MostDepth;
+        int termsAtOnce = Math.Max(mostDepth / Math.Max(a.Columns, 1), 1);
         for (int first = 0; first < terms.Length || first == 0; first += termsAtOnce)
-        for (int start = 0; start < a.Columns || start == 0; start += MostDepth)
+        for (int start = 0; start < a.Columns || start == 0; start += mostDepth)
         {
             ReadOnlySpan<Term> some = terms.Slice(first, Math.Min(termsAtOnce, terms.Length - first));
-            int depth = Math.Min(MostDepth, a.Columns - start);
+            int depth = Math.Min(mostDepth, a.Columns - start);
             Matrix<TElement> left = a.ColumnRange(start, depth),
                 right = b.RowRange(start, depth);
-            if (typeof(TElement) == typeof(ComplexOf<float>) || typeof(TElement) == typeof(float))
-                Simd<float>.Run(new Product<TElement, float, TWeighting>(c, left, right, scale, accumulate, some));
-            else
-                Simd<double>.Run(new Product<TElement, double, TWeighting>(c, left, right, scale, accumulate, some));
+            if (inStrips > 0)
+                Simd<T>.Run(
+                    new GaussProduct<T>(
+                        c.ColumnRange(0, inStrips).As<ComplexOf<T>>(),
+                        left.As<ComplexOf<T>>(),
+                        right.As<ComplexOf<T>>(),
+                        scale,
+                        accumulate,
+                        some
+                    )
+                );
+            if (rest > 0)
+                Simd<T>.Run(
+                    new Product<TElement, T, TKind>(
+                        c.ColumnRange(inStrips, rest),
+                        left,
+                        right.ColumnRange(inStrips, rest),
+                        scale,
+                        accumulate,
+                        some
+                    )
+                );
             accumulate = true;
             if ((long)c.Rows * c.Columns * depth * some.Length > WorkBetweenPolls)
                 Execution.Poll();
@@ -73,26 +119,50 @@ internal static unsafe class Gemm
     /// <summary>The offsets of two factors, in elements, and the weight of their product.</summary>
     public readonly record struct Term(long Left, long Right, double Weight = 1);
 
-    private interface IWeighting
+    private interface IKind
     {
-        static abstract bool UsesWeights { get; }
+        static virtual bool UsesWeights => false;
+
+        static virtual bool UsesGauss => false;
     }
 
-    private readonly struct Weighted : IWeighting
+    private readonly struct Weighted : IKind
     {
         public static bool UsesWeights => true;
     }
 
-    private readonly struct Unweighted : IWeighting
+    private readonly struct Plain : IKind;
+
+    /// <summary>
+    /// The same products, of which large complex ones save a quarter of their multiplications. Their real and imaginary
+    /// parts then share one rounding error, and a column's bits depend on its place. So aᴴ a is not exactly Hermitian,
+    /// and the identity changes the last bits.
+    /// </summary>
+    public readonly struct Fast : IKind
     {
-        public static bool UsesWeights => false;
+        static bool IKind.UsesGauss => true;
+
+        public static void Set<TElement>(Matrix<TElement> c, Matrix<TElement> a, Matrix<TElement> b, double scale = 1)
+            where TElement : unmanaged => Multiply<TElement, Fast>(c, a, b, [default], scale, accumulate: false);
+
+        public static void Add<TElement>(Matrix<TElement> c, Matrix<TElement> a, Matrix<TElement> b, double scale = 1)
+            where TElement : unmanaged => Multiply<TElement, Fast>(c, a, b, [default], scale, accumulate: true);
+
+        public static void Sum<TElement>(
+            Matrix<TElement> c,
+            Matrix<TElement> a,
+            Matrix<TElement> b,
+            ReadOnlySpan<Term> terms,
+            bool accumulate
+        )
+            where TElement : unmanaged => Multiply<TElement, Fast>(c, a, b, terms, 1, accumulate);
     }
 
     /// <summary>
     /// A complex row of a counts as two real rows, its real and its imaginary parts, and b as interleaved reals:
     /// (p + iq) b = p b + i (q b). So one real kernel serves both types.
     /// </summary>
-    private readonly ref struct Product<TElement, T, TWeighting>(
+    private readonly ref struct Product<TElement, T, TKind>(
         Matrix<TElement> c,
         Matrix<TElement> a,
         Matrix<TElement> b,
@@ -102,7 +172,7 @@ internal static unsafe class Gemm
     ) : IWideKernel<T>
         where TElement : unmanaged
         where T : unmanaged
-        where TWeighting : IWeighting
+        where TKind : IKind
     {
         private readonly ReadOnlySpan<Term> terms = terms;
 
@@ -161,11 +231,11 @@ internal static unsafe class Gemm
             {
                 T* left = (T*)(a.Data + term.Left) + (row * a.RowStride),
                     right = (T*)(b.Data + term.Right) + column;
-                TWide weight = TWeighting.UsesWeights ? TWide.Broadcast(Precision<T>.Of(term.Weight)) : default;
+                TWide weight = TKind.UsesWeights ? TWide.Broadcast(Precision<T>.Of(term.Weight)) : default;
                 for (int k = a.Columns; k > 0; k--, left += leftStep, right += rightStep)
                 {
                     TWide x = TWide.Load(right);
-                    if (TWeighting.UsesWeights)
+                    if (TKind.UsesWeights)
                         x *= weight;
                     TWide.Accumulate(ref s0, TWide.Broadcast(left[0]), x);
                     if (TRows.Value > 1)

@@ -14,6 +14,12 @@ internal unsafe interface IWide<TWide, T>
 
     static abstract TWide Broadcast(T value);
 
+    /// <summary>Loads one complex number into each pair of lanes.</summary>
+    static abstract TWide BroadcastPair(T* source);
+
+    /// <summary>The even lanes of one vector, and the odd lanes of another.</summary>
+    static abstract TWide Interlace(TWide even, TWide odd);
+
     static abstract TWide operator +(TWide x, TWide y);
 
     static abstract TWide operator -(TWide x, TWide y);

@@ -35,6 +35,14 @@ internal unsafe struct TwoRegisters<TWide, T>(TWide low, TWide high) : IWide<Two
     }
 
     [MethodImpl(AggressiveInlining)]
+    public static TwoRegisters<TWide, T> BroadcastPair(T* source) =>
+        new(TWide.BroadcastPair(source), TWide.BroadcastPair(source));
+
+    [MethodImpl(AggressiveInlining)]
+    public static TwoRegisters<TWide, T> Interlace(TwoRegisters<TWide, T> even, TwoRegisters<TWide, T> odd) =>
+        new(TWide.Interlace(even.low, odd.low), TWide.Interlace(even.high, odd.high));
+
+    [MethodImpl(AggressiveInlining)]
     public static TwoRegisters<TWide, T> operator +(TwoRegisters<TWide, T> x, TwoRegisters<TWide, T> y) =>
         new(x.low + y.low, x.high + y.high);
 

@@ -39,6 +39,14 @@ internal unsafe struct Wide128<T>(Vector128<T> lanes) : IWide<Wide128<T>, T>
     public static Wide128<T> Broadcast(T value) => new(Vector128.Create(value));
 
     [MethodImpl(AggressiveInlining)]
+    public static Wide128<T> BroadcastPair(T* source) =>
+        typeof(T) == typeof(float) ? new(Vector128.Create(*(double*)source).As<double, T>()) : Load(source);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Wide128<T> Interlace(Wide128<T> even, Wide128<T> odd) =>
+        new(Vector128.ConditionalSelect(Vector128.IsNegative(SignsOfI.lanes), even.lanes, odd.lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static Wide128<T> operator +(Wide128<T> x, Wide128<T> y) => new(x.lanes + y.lanes);
 
     [MethodImpl(AggressiveInlining)]

@@ -39,6 +39,26 @@ internal unsafe struct Wide256<T>(Vector256<T> lanes) : IWide<Wide256<T>, T>
     public static Wide256<T> Broadcast(T value) => new(Vector256.Create(value));
 
     [MethodImpl(AggressiveInlining)]
+    public static Wide256<T> BroadcastPair(T* source)
+    {
+        if (typeof(T) == typeof(float))
+            return new(Vector256.Create(*(double*)source).As<double, T>());
+        if (Avx.IsSupported)
+            return new(Avx.BroadcastVector128ToVector256((double*)source).As<double, T>());
+        return new(Vector256.Create(Vector128.Load(source)));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Wide256<T> Interlace(Wide256<T> even, Wide256<T> odd)
+    {
+        if (!Avx.IsSupported)
+            return new(Vector256.ConditionalSelect(Vector256.IsNegative(SignsOfI.lanes), even.lanes, odd.lanes));
+        if (typeof(T) == typeof(float))
+            return new(Avx.Blend(even.lanes.AsSingle(), odd.lanes.AsSingle(), 0b10101010).As<float, T>());
+        return new(Avx.Blend(even.lanes.AsDouble(), odd.lanes.AsDouble(), 0b1010).As<double, T>());
+    }
+
+    [MethodImpl(AggressiveInlining)]
     public static Wide256<T> operator +(Wide256<T> x, Wide256<T> y) => new(x.lanes + y.lanes);
 
     [MethodImpl(AggressiveInlining)]

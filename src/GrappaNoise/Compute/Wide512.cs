@@ -39,6 +39,20 @@ internal unsafe struct Wide512<T>(Vector512<T> lanes) : IWide<Wide512<T>, T>
     public static Wide512<T> Broadcast(T value) => new(Vector512.Create(value));
 
     [MethodImpl(AggressiveInlining)]
+    public static Wide512<T> BroadcastPair(T* source)
+    {
+        if (typeof(T) == typeof(float))
+            return new(Vector512.Create(*(double*)source).As<double, T>());
+        if (Avx512F.IsSupported)
+            return new(Avx512F.BroadcastVector128ToVector512((float*)source).As<float, T>());
+        return new(Vector512.Create(Vector128.Load(source)));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public static Wide512<T> Interlace(Wide512<T> even, Wide512<T> odd) =>
+        new(Vector512.ConditionalSelect(Vector512.IsNegative(SignsOfI.lanes), even.lanes, odd.lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static Wide512<T> operator +(Wide512<T> x, Wide512<T> y) => new(x.lanes + y.lanes);
 
     [MethodImpl(AggressiveInlining)]
