@@ -93,7 +93,7 @@ internal static class Cholesky
                 int row = first + half + (strip * Strip);
                 int height = Math.Min(Strip, first + count - row),
                     width = ColumnsAbove(first + half) - row;
-                Gemm.Add(
+                Gemm.Fast.Add(
                     system.Block(row, row, height, width),
                     system.Block(first, row, half, height).Adjoint,
                     system.Block(first, row, half, width),
@@ -175,7 +175,7 @@ internal static class Cholesky
         }
         int half = Half(count);
         Substitute(system, solution, first + half, count - half);
-        Gemm.Add(
+        Gemm.Fast.Add(
             solution.RowRange(first, half),
             system.Block(first, first + half, half, count - half),
             solution.RowRange(first + half, count - half),

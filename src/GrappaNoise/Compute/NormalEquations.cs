@@ -5,31 +5,32 @@ namespace GrappaNoise.Compute;
 /// </summary>
 internal static class NormalEquations
 {
-    private const int Strip = 16;
+    // A longer sum in single precision loses digits that a small residual needs. The errors of many sums average out.
+    private const int ShortSum = 16,
+        LongSum = 128,
+        LeastLongSums = 4;
 
-    // A longer sum in single precision loses digits that a small residual needs.
-    private const int RowsSummedInSingle = 128;
-
-    // A strip in single precision is a whole number of a product's tiles. All strips read the same rows, so those are
-    // taken in blocks that fit the second-level cache.
-    private const int StripInSingle = 12;
+    // All strips read the same rows, so those are taken in blocks that fit the second-level cache.
     private const int ElementsInBlock = 1 << 16;
+
+    private static int StripWidth => GaussProduct<float>.StripWidth;
 
     /// <summary>Adds equations, given as rows [A | B].</summary>
     public static void Add(Matrix<Complex> system, Matrix<Complex> equations) =>
-        WorkerPool.Run(StripCount(system, Strip), _ => number =>
+        WorkerPool.Run(StripCount(system), _ => number =>
             {
-                Matrix<Complex> strip = StripOf(system, number, Strip);
-                Matrix<Complex> columns = equations.ColumnRange(number * Strip, strip.Columns);
-                Gemm.Add(strip, columns.ColumnRange(0, strip.Rows).Adjoint, columns);
+                (int first, int width, int height) = Strip(system, number);
+                Matrix<Complex> left = equations.ColumnRange(0, height).Adjoint;
+                Gemm.Fast.Add(system.Block(0, first, height, width), left, equations.ColumnRange(first, width));
             });
 
     /// <summary>Adds equations whose products are formed in single precision, and totalled in double.</summary>
     public static void Add(Matrix<Complex> system, Matrix<ComplexOf<float>> equations)
     {
-        int rowsInBlock = Math.Max(ElementsInBlock / (equations.Columns * RowsSummedInSingle), 1) * RowsSummedInSingle;
+        int rowsInSum = equations.Rows < LeastLongSums * LongSum ? ShortSum : LongSum;
+        int rowsInBlock = Math.Max(ElementsInBlock / (equations.Columns * rowsInSum), 1) * rowsInSum;
         for (int first = 0; first < equations.Rows; first += rowsInBlock)
-            AddBlock(system, equations.RowRange(first, Math.Min(rowsInBlock, equations.Rows - first)));
+            AddBlock(system, equations.RowRange(first, Math.Min(rowsInBlock, equations.Rows - first)), rowsInSum);
     }
 
     /// <summary>Leaves X in place of Aᴴ B. The Tikhonov term is a fraction of the mean diagonal entry.</summary>
@@ -43,31 +44,32 @@ internal static class NormalEquations
         return Cholesky.Solve(system);
     }
 
-    private static void AddBlock(Matrix<Complex> system, Matrix<ComplexOf<float>> equations) =>
-        WorkerPool.Run(StripCount(system, StripInSingle), scratch =>
+    private static void AddBlock(Matrix<Complex> system, Matrix<ComplexOf<float>> equations, int rowsInSum) =>
+        WorkerPool.Run(StripCount(system), scratch =>
         {
-            var room = scratch.Matrix<ComplexOf<float>>(StripInSingle, system.Columns, zeroed: false);
+            var room = scratch.Matrix<ComplexOf<float>>(system.Rows, StripWidth, zeroed: false);
             return number =>
             {
-                Matrix<Complex> strip = StripOf(system, number, StripInSingle);
-                Matrix<ComplexOf<float>> partial = room.Block(0, 0, strip.Rows, strip.Columns);
-                for (int first = 0; first < equations.Rows; first += RowsSummedInSingle)
+                (int first, int width, int height) = Strip(system, number);
+                Matrix<Complex> strip = system.Block(0, first, height, width);
+                Matrix<ComplexOf<float>> partial = room.Block(0, 0, height, width);
+                for (int top = 0; top < equations.Rows; top += rowsInSum)
                 {
-                    int count = Math.Min(RowsSummedInSingle, equations.Rows - first);
-                    var rows = equations.Block(first, number * StripInSingle, count, strip.Columns);
-                    Gemm.Set(partial, rows.ColumnRange(0, strip.Rows).Adjoint, rows);
+                    var rows = equations.RowRange(top, Math.Min(rowsInSum, equations.Rows - top));
+                    Gemm.Fast.Set(partial, rows.ColumnRange(0, height).Adjoint, rows.ColumnRange(first, width));
                     Simd<double>.Run(new WidenedAddition(strip.As<double>(), partial.As<float>()));
                 }
             };
         });
 
-    private static int StripCount(Matrix<Complex> system, int height) => (system.Rows + height - 1) / height;
+    private static int StripCount(Matrix<Complex> system) => (system.Columns + StripWidth - 1) / StripWidth;
 
-    // A strip of rows starts at the diagonal, which saves the lower triangle.
-    private static Matrix<Complex> StripOf(Matrix<Complex> system, int number, int height)
+    // A strip of columns ends at the diagonal, which saves the lower triangle. The tallest come first.
+    private static (int First, int Width, int Height) Strip(Matrix<Complex> system, int number)
     {
-        int first = number * height;
-        return system.Block(first, first, Math.Min(height, system.Rows - first), system.Columns - first);
+        int stop = system.Columns - (number * StripWidth),
+            first = Math.Max(stop - StripWidth, 0);
+        return (first, stop - first, Math.Min(stop, system.Rows));
     }
 
     private readonly unsafe struct WidenedAddition(Matrix<double> sums, Matrix<float> terms) : IWideKernel<double>

@@ -70,7 +70,7 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
     {
         Matrix<ComplexOf<T>> residual = scratch.Matrix<ComplexOf<T>>(rows.Rows, weights.Columns, zeroed: false);
         rows.ColumnRange(weights.Rows, weights.Columns).CopyTo(residual);
-        Gemm.Add(residual, rows.ColumnRange(0, weights.Rows), weights, -1);
+        Gemm.Fast.Add(residual, rows.ColumnRange(0, weights.Rows), weights, -1);
         return CoilMatrix.OfUpperTriangle(NeighbourEquations.Products(residual, scratch), rows.Rows);
     }
 }

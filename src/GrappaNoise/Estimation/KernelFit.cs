@@ -218,7 +218,7 @@ internal sealed class KernelFit
                     if (pattern.TryResolve(targets[rows[row]].Target + offsets[tap], out Int3 at))
                         read(at, sources.Row(row).Slice(tap * coils, coils));
                 }
-                Gemm.Set(products, sources, weights);
+                Gemm.Fast.Set(products, sources, weights);
                 for (int row = 0; row < rows.Length; row++)
                     products.Row(row).CopyTo(results.Row(rows[row]));
             });
@@ -242,13 +242,13 @@ internal sealed class KernelFit
                 if (offsets[item] == default)
                     CoilMatrix.Identity(coils).Entries.CopyTo(tap.Elements);
                 foreach (var product in byOffset[offsets[item]])
-                    Gemm.Add(tap, kernels.Weights(product.InnerTap), kernels.Weights(product.OuterTap), -1);
+                    Gemm.Fast.Add(tap, kernels.Weights(product.InnerTap), kernels.Weights(product.OuterTap), -1);
                 Span<Complex> entries = tap.Elements,
                     turned = transposed.Elements;
                 for (int row = 0; row < coils; row++)
                 for (int column = 0; column < coils; column++)
                     turned[(column * coils) + row] = entries[(row * coils) + column];
-                Gemm.Set(ofOffsets.Unfold(item, coils), transposed.Adjoint, transposed);
+                Gemm.Fast.Set(ofOffsets.Unfold(item, coils), transposed.Adjoint, transposed);
             };
         });
         Matrix<Complex> gain = scratch.Matrix<Complex>(coils, coils);

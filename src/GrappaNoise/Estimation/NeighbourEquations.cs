@@ -128,7 +128,7 @@ internal sealed unsafe class NeighbourEquations
                 Matrix<Complex> rows = room.RowRange(0, Chunk(stencil.Positions, chunk).Length);
                 Gather(data, Chunk(stencil.Positions, chunk), default, rows.As<ComplexOf<double>>());
                 Spans.Scale(rows.Reals, Scale);
-                Gemm.Set(Sums(chunk), rows.Adjoint, rows, 1.0 / stencil.Positions.Length);
+                Gemm.Fast.Set(Sums(chunk), rows.Adjoint, rows, 1.0 / stencil.Positions.Length);
             };
         });
         Matrix<Complex> total = Sums(0);

@@ -47,7 +47,7 @@ internal static class PredictedNoise
         weights.CopyTo(crossed);
         if (!NormalEquations.Solve(system, Ridge))
             return null;
-        Gemm.Add(residual, crossed.Adjoint, weights, -1);
+        Gemm.Fast.Add(residual, crossed.Adjoint, weights, -1);
 
         // All covariances here are conjugated, as the samples are rows.
         double spare = stencil.Positions.Length - unknowns;
@@ -133,21 +133,21 @@ internal static class PredictedNoise
             turn = system.ColumnRange(coils, coils);
         for (int round = 0; round < Rounds; round++)
         {
-            Gemm.Set(halfCompressed, guess, toStrong);
-            Gemm.Set(ofNeighbour, toStrong.Adjoint, halfCompressed);
+            Gemm.Fast.Set(halfCompressed, guess, toStrong);
+            Gemm.Fast.Set(ofNeighbour, toStrong.Adjoint, halfCompressed);
             for (int first = 0; first < weights.Rows; first += strong)
-                Gemm.Set(weighted.RowRange(first, strong), ofNeighbour, weights.RowRange(first, strong));
+                Gemm.Fast.Set(weighted.RowRange(first, strong), ofNeighbour, weights.RowRange(first, strong));
 
             // The mean of the observed residual and that of the guess, which is (1 - overfit) Γ + Σ Wᴴ Γ W.
             fixedPart.CopyTo(mean);
             Spans.AddScaled(mean.Reals, 0.5 * (1 - overfit), guess.Reals);
-            Gemm.Add(mean, weights.Adjoint, weighted, 0.5);
+            Gemm.Fast.Add(mean, weights.Adjoint, weighted, 0.5);
             mean.CopyTo(system.ColumnRange(0, coils));
             wanted.CopyTo(turn);
             if (!Cholesky.Solve(system))
                 return null;
-            Gemm.Set(halfTurned, guess, turn);
-            Gemm.Set(guess, turn.Adjoint, halfTurned);
+            Gemm.Fast.Set(halfTurned, guess, turn);
+            Gemm.Fast.Set(guess, turn.Adjoint, halfTurned);
         }
 
         // Chance in the weights can drive a few eigenvalues to zero. The residual's own shape is biased, but steady.

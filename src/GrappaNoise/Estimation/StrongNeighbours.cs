@@ -35,7 +35,7 @@ internal sealed unsafe class StrongNeighbours<T>
             for (int tap = 0; tap < offsets.Length; tap++)
             {
                 NeighbourEquations.Gather(data, positions, offsets[tap], room);
-                Gemm.Set(rows.ColumnRange(tap * strong, strong), room, toStrong);
+                Gemm.Fast.Set(rows.ColumnRange(tap * strong, strong), room, toStrong);
             }
             return;
         }
@@ -82,7 +82,7 @@ internal sealed unsafe class StrongNeighbours<T>
                         needed[count++] = size.PositionOf(index);
                 }
                 NeighbourEquations.Gather(data, needed.AsSpan(0, count), default, coils);
-                Gemm.Set(strong.RowRange(0, count), coils.RowRange(0, count), toStrong);
+                Gemm.Fast.Set(strong.RowRange(0, count), coils.RowRange(0, count), toStrong);
                 for (int row = 0; row < count; row++)
                     strong.Row(row).CopyTo(components.Span(size.IndexOf(needed[row]), 1));
             };

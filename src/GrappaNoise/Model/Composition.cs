@@ -146,7 +146,7 @@ internal sealed class Composition
                             .Terms.Chunk(2)
                             .Select(pair => new Gemm.Term(pair[0] * innerLength, pair[1] * outerLength)),
                     ];
-                    Gemm.Sum(
+                    Gemm.Fast.Sum(
                         kernels.Weights(distinct[item].Tap),
                         first.Kernels.Weights(0),
                         second.Kernels.Weights(0),

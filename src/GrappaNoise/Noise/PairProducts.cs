@@ -58,7 +58,9 @@ internal sealed class PairProducts(
         bool small = (double)count * coils * coils * coils < WorkOfOneThread;
         WorkerPool.Run(
             leftTaps.Count,
-            _ => left => Gemm.Set(prepared.RowRange(left * coils, coils), transposed, kernels.Weights(leftTaps[left])),
+            _ =>
+                left =>
+                    Gemm.Fast.Set(prepared.RowRange(left * coils, coils), transposed, kernels.Weights(leftTaps[left])),
             small
         );
 
@@ -119,7 +121,7 @@ internal sealed class PairProducts(
             (bool isLeft, long offset) = sharing.Key;
             if (sharing.ToArray() is [Gemm.Term only])
             {
-                Gemm.Add(sum, Turned(Moved(firstLeft, only.Left)), Moved(firstRight, only.Right), only.Weight);
+                Gemm.Fast.Add(sum, Turned(Moved(firstLeft, only.Left)), Moved(firstRight, only.Right), only.Weight);
                 continue;
             }
             merged.Elements.Clear();
@@ -129,7 +131,7 @@ internal sealed class PairProducts(
                     term.Weight,
                     (isLeft ? Moved(firstRight, term.Right) : Moved(firstLeft, term.Left)).Reals
                 );
-            Gemm.Add(
+            Gemm.Fast.Add(
                 sum,
                 Turned(isLeft ? Moved(firstLeft, offset) : merged),
                 isLeft ? merged : Moved(firstRight, offset)

@@ -85,7 +85,7 @@ internal sealed unsafe class Filler<T>
         foreach (Run run in RunsOf(line))
         foreach ((int tap, int source) in SourcesOf(run))
         {
-            Gemm.Add(
+            Gemm.Fast.Add(
                 acquired.Rows(source, run.Count, run.Step).ColumnRange(coils.First, coils.Count),
                 filled.Rows(run.First, run.Count, run.Step),
                 adjointWeights.Block(tap * filled.Coils, coils.First, filled.Coils, coils.Count)
@@ -111,7 +111,7 @@ internal sealed unsafe class Filler<T>
         foreach ((int tap, int position) in SourcesOf(run))
             terms.Add(new Gemm.Term((long)position * source.Coils, tap * tapLength));
         Matrix<ComplexOf<T>> firstRows = source.Rows(0, run.Count, run.Step);
-        Gemm.Sum(rows, firstRows, weights.RowRange(0, source.Coils), CollectionsMarshal.AsSpan(terms), accumulate);
+        Gemm.Fast.Sum(rows, firstRows, weights.RowRange(0, source.Coils), CollectionsMarshal.AsSpan(terms), accumulate);
     }
 
     /// <summary>The taps of a run whose sources exist, each with the position of its first target's source.</summary>

@@ -148,7 +148,7 @@ internal sealed unsafe class LagCorrelations
             for (int index = start; index < stop && length < strip.Size.B; index++)
             {
                 var first = new Int3(plane, strip.Start.B, index);
-                Gemm.Add(
+                Gemm.Fast.Add(
                     sum,
                     leftEnds.Across(first, strip.Size.B).Adjoint,
                     rightEnds.Across(first + lag, strip.Size.B),
@@ -160,7 +160,7 @@ internal sealed unsafe class LagCorrelations
                 var first = new Int3(plane, line, start);
                 Matrix<Complex> x = left.Rows(left.Size.IndexOf(first), length).As<Complex>(),
                     y = right.Rows(right.Size.IndexOf(first + lag), length).As<Complex>();
-                Gemm.Add(sum, x.Adjoint, y, sign);
+                Gemm.Fast.Add(sum, x.Adjoint, y, sign);
             }
         }
     }

@@ -67,12 +67,16 @@ internal sealed class LineSpectra
                 {
                     Matrix<Complex> x = Lines(left, frequency, box.Start, box.Size.B),
                         y = Lines(right, frequency, box.Start + across, box.Size.B);
-                    Gemm.Sum(products.Unfold(frequency, coils), x.Adjoint, y, planes, accumulate: false);
+                    Gemm.Fast.Sum(products.Unfold(frequency, coils), x.Adjoint, y, planes, accumulate: false);
                 });
             Matrix<Complex> byLag = sums.Unfold(index, inverse.Rows);
             WorkerPool.Run(coils, _ =>
                 row =>
-                    Gemm.Set(byLag.ColumnRange(row * coils, coils), inverse, products.ColumnRange(row * coils, coils))
+                    Gemm.Fast.Set(
+                        byLag.ColumnRange(row * coils, coils),
+                        inverse,
+                        products.ColumnRange(row * coils, coils)
+                    )
             );
         }
         return sums;

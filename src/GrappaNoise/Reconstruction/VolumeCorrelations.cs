@@ -97,7 +97,7 @@ internal sealed unsafe class VolumeCorrelations
                 {
                     for (int row = 0; row < some.Length; row++)
                         factors[0, row] = factor(wanted[number], some[row]);
-                    Gemm.Set(sum, factors, blocks.Block(0, needs[number] * entries, some.Length, entries));
+                    Gemm.Fast.Set(sum, factors, blocks.Block(0, needs[number] * entries, some.Length, entries));
                     Spans.Add(wanted[number].Block, sum.Unfold(0, coils));
                 };
             });

@@ -10,7 +10,7 @@ internal sealed class ColumnSystem
     private const int Strip = 24;
 
     // The last columns of a row round otherwise. Zeros follow r, so that x has the same bits with and without probes.
-    private const int SideWidth = 4;
+    private static int SideWidth => GaussProduct<double>.StripWidth;
 
     private readonly SenseModel model;
     private readonly Complex[] pointSpread;
