@@ -122,6 +122,21 @@ public sealed unsafe partial class NdArray
         }
     }
 
+    /// <summary>The same in the precision T.</summary>
+    internal void ReadCoils<T>(Int3 position, Span<ComplexOf<T>> values)
+        where T : unmanaged
+    {
+        if (Type == Precision<T>.ComplexType && strides[3] == sizeof(ComplexOf<T>) && GridSize.Contains(position))
+        {
+            fixed (byte* first = &Origin)
+                new Span<ComplexOf<T>>(first + OffsetOf(position), Coils).CopyTo(values);
+            return;
+        }
+        Span<Complex> exact = stackalloc Complex[Coils];
+        ReadCoils(position, exact);
+        Precision<T>.Convert(exact, values);
+    }
+
     /// <summary>Only a hint, as a managed array may move.</summary>
     internal byte* AddressOf(Int3 position) => (byte*)Unsafe.AsPointer(ref Origin) + OffsetOf(position);
 

@@ -35,6 +35,14 @@ internal static class Precision<T>
             parts.CopyTo(MemoryMarshal.Cast<ComplexOf<T>, double>(converted));
     }
 
+    public static void Widen(ReadOnlySpan<ComplexOf<T>> values, Span<Complex> widened)
+    {
+        if (typeof(T) == typeof(float))
+            TensorPrimitives.ConvertChecked(MemoryMarshal.Cast<ComplexOf<T>, float>(values), widened.Reals());
+        else
+            MemoryMarshal.Cast<ComplexOf<T>, Complex>(values).CopyTo(widened);
+    }
+
     public static bool AllFinite(ReadOnlySpan<ComplexOf<T>> values) =>
         typeof(T) == typeof(float)
             ? values.IsEmpty || TensorPrimitives.IsFiniteAll(MemoryMarshal.Cast<ComplexOf<T>, float>(values))

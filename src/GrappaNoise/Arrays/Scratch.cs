@@ -19,6 +19,18 @@ internal sealed class Scratch : IDisposable
         return matrix;
     }
 
+    /// <summary>A matrix in the precision T. In single precision it is a copy.</summary>
+    public Matrix<ComplexOf<T>> Narrowed<T>(Matrix<Complex> exact)
+        where T : unmanaged
+    {
+        if (typeof(T) == typeof(double))
+            return exact.As<ComplexOf<T>>();
+        Matrix<ComplexOf<T>> narrowed = Matrix<ComplexOf<T>>(exact.Rows, exact.Columns, zeroed: false);
+        for (int row = 0; row < exact.Rows; row++)
+            Precision<T>.Convert(exact.Row(row), narrowed.Row(row));
+        return narrowed;
+    }
+
     /// <summary>A column-major array of zeros.</summary>
     public NdArray Array(ElementType type, params int[] shape) => Adopt(NdArray.Allocate(type, shape));
 

@@ -10,11 +10,8 @@ internal sealed class KernelFit
     private const int MostTargets = 192;
     private const int MostDistinctRecipes = 24;
 
-    // With fewer, the threads share each recipe, since one can take most of the time.
-    private const int RecipesForEachThread = 4;
-
     // They share one pass over their kernel's weights.
-    private const int TargetsAtOnce = 24;
+    private const int TargetsAtOnce = 48;
 
     private readonly Pattern pattern;
     private readonly KernelSet kernels;
@@ -24,8 +21,8 @@ internal sealed class KernelFit
     private readonly Dictionary<int[], int> recipes = new(SequenceComparer.Instance);
     private readonly List<int> recipeOfTarget = [];
 
-    // For each recipe, the sum of Wᴴ W over the taps from the acquired samples to the difference.
-    private CoilMatrix[] gains = [];
+    // The sum of Wᴴ W over all targets, and over the taps from the acquired samples to their differences.
+    private Complex[] gain = [];
     private double difference,
         signal;
 
@@ -38,23 +35,20 @@ internal sealed class KernelFit
         if (!operation.Kernels.KeepsUnchanged || operation.Kernels.Shapes.Count == 0)
             return null;
         var fit = new KernelFit(operation, data);
-        fit.Compare([.. fit.Targets(centre).Take(MostTargets)]);
-        int[][] distinct = [.. fit.recipes.Keys];
-        fit.gains = new CoilMatrix[distinct.Length];
-        WorkerPool.Run(
-            distinct.Length,
-            _ => item => fit.gains[item] = fit.NoiseGain(distinct[item]),
-            small: distinct.Length < RecipesForEachThread * Execution.Threads
-        );
-        return distinct.Length > 0 ? fit : null;
+        (Int3 Target, int Kernel)[] targets = [.. fit.Targets(centre).Take(MostTargets)];
+        if (targets.Length == 0)
+            return null;
+        if (data.Type.IsSingle())
+            fit.Measure<float>(targets);
+        else
+            fit.Measure<double>(targets);
+        return fit;
     }
 
     /// <summary>The signal that the kernels miss, over the signal there. 1 is no better than leaving zeros.</summary>
     public double Error(CoilMatrix noise)
     {
-        double ofDifference = recipeOfTarget
-            .CountBy(recipe => recipe)
-            .Sum(each => each.Value * Spans.Inner(gains[each.Key].Entries, noise.Entries).Real);
+        double ofDifference = Spans.Inner(gain, noise.Entries).Real;
         double ofSamples = recipeOfTarget.Count * noise.Trace;
         // Where noise outweighs the signal, chance could make any error.
         return signal > 3 * ofSamples
@@ -136,7 +130,17 @@ internal sealed class KernelFit
         return true;
     }
 
-    private void Compare((Int3 Target, int Kernel)[] targets)
+    private void Measure<T>((Int3 Target, int Kernel)[] targets)
+        where T : unmanaged
+    {
+        Compare<T>(targets);
+        int[][] distinct = [.. recipes.Keys];
+        var counted = recipeOfTarget.CountBy(recipe => recipe).Select(each => (distinct[each.Key], each.Value));
+        gain = DifferenceGain<T>.Of(kernels, counted).Entries;
+    }
+
+    private void Compare<T>((Int3 Target, int Kernel)[] targets)
+        where T : unmanaged
     {
         using var scratch = new Scratch();
         var gaps = new List<(Int3 Target, int Kernel)>();
@@ -150,8 +154,8 @@ internal sealed class KernelFit
                     gaps.Add((at, pattern[at].Kernel));
             }
         }
-        Matrix<Complex> filled = Apply([.. gaps], (at, values) => data.ReadCoils(at, values), scratch);
-        void ReadFilled(Int3 at, Span<Complex> values)
+        Matrix<ComplexOf<T>> filled = Apply<T>([.. gaps], data.ReadCoils, scratch);
+        void ReadFilled(Int3 at, Span<ComplexOf<T>> values)
         {
             if (rowOfGap.TryGetValue(pattern.Size.IndexOf(at), out int row))
                 filled.Row(row).CopyTo(values);
@@ -159,12 +163,13 @@ internal sealed class KernelFit
                 data.ReadCoils(at, values);
         }
 
-        Matrix<Complex> predicted = Apply(targets, ReadFilled, scratch);
-        var measured = new Complex[data.Coils];
+        Matrix<ComplexOf<T>> predicted = Apply<T>(targets, ReadFilled, scratch);
+        (var measured, var widened) = (new Complex[data.Coils], new Complex[data.Coils]);
         foreach ((int row, (Int3 Target, int Kernel) each) in targets.Index())
         {
             data.ReadCoils(each.Target, measured);
-            difference += Spans.SquaredDistance(predicted.Row(row), measured);
+            Precision<T>.Widen(predicted.Row(row), widened);
+            difference += Spans.SquaredDistance(widened, measured);
             signal += Spans.Energy(measured);
             AddRecipe(RecipeOf(each.Target, each.Kernel));
         }
@@ -193,10 +198,11 @@ internal sealed class KernelFit
         pattern.TryResolve(position, out Int3 at) ? Composition.Action(pattern[at]) : Composition.Action(default);
 
     /// <summary>A row for each target. A source that is not read is zero.</summary>
-    private Matrix<Complex> Apply((Int3 Target, int Kernel)[] targets, Action<Int3, Span<Complex>> read, Scratch owner)
+    private Matrix<ComplexOf<T>> Apply<T>((Int3 Target, int Kernel)[] targets, Action<Int3, Span<ComplexOf<T>>> read, Scratch owner)
+        where T : unmanaged
     {
         int coils = data.Coils;
-        Matrix<Complex> results = owner.Matrix<Complex>(targets.Length, coils);
+        Matrix<ComplexOf<T>> results = owner.Matrix<ComplexOf<T>>(targets.Length, coils);
         int[][] batches =
         [
             .. Enumerable
@@ -208,9 +214,9 @@ internal sealed class KernelFit
             {
                 using var scratch = new Scratch();
                 int[] rows = batches[item];
-                Matrix<Complex> weights = kernels.KernelWeights(targets[rows[0]].Kernel);
-                Matrix<Complex> sources = scratch.Matrix<Complex>(rows.Length, weights.Rows),
-                    products = scratch.Matrix<Complex>(rows.Length, coils);
+                Matrix<ComplexOf<T>> weights = scratch.Narrowed<T>(kernels.KernelWeights(targets[rows[0]].Kernel));
+                Matrix<ComplexOf<T>> sources = scratch.Matrix<ComplexOf<T>>(rows.Length, weights.Rows),
+                    products = scratch.Matrix<ComplexOf<T>>(rows.Length, coils, zeroed: false);
                 ReadOnlySpan<Int3> offsets = kernels.Shapes.OffsetsOf(targets[rows[0]].Kernel);
                 for (int row = 0; row < rows.Length; row++)
                 for (int tap = 0; tap < offsets.Length; tap++)
@@ -223,37 +229,5 @@ internal sealed class KernelFit
                     products.Row(row).CopyTo(results.Row(rows[row]));
             });
         return results;
-    }
-
-    private CoilMatrix NoiseGain(int[] recipe)
-    {
-        using var scratch = new Scratch();
-        int coils = data.Coils;
-        var byOffset = Composition.Products(kernels, kernels, recipe).ToLookup(product => product.Offset);
-        Int3[] offsets = [.. byOffset.Select(products => products.Key).Prepend(default).Distinct()];
-        Matrix<Complex> ofOffsets = scratch.Matrix<Complex>(offsets.Length, coils * coils, zeroed: false);
-        WorkerPool.Run(offsets.Length, own =>
-        {
-            Matrix<Complex> tap = own.Matrix<Complex>(coils, coils),
-                transposed = own.Matrix<Complex>(coils, coils);
-            return item =>
-            {
-                tap.Clear();
-                if (offsets[item] == default)
-                    CoilMatrix.Identity(coils).Entries.CopyTo(tap.Elements);
-                foreach (var product in byOffset[offsets[item]])
-                    Gemm.Fast.Add(tap, kernels.Weights(product.InnerTap), kernels.Weights(product.OuterTap), -1);
-                Span<Complex> entries = tap.Elements,
-                    turned = transposed.Elements;
-                for (int row = 0; row < coils; row++)
-                for (int column = 0; column < coils; column++)
-                    turned[(column * coils) + row] = entries[(row * coils) + column];
-                Gemm.Fast.Set(ofOffsets.Unfold(item, coils), transposed.Adjoint, transposed);
-            };
-        });
-        Matrix<Complex> gain = scratch.Matrix<Complex>(coils, coils);
-        for (int row = 0; row < offsets.Length; row++)
-            Spans.Add(gain, ofOffsets.Unfold(row, coils));
-        return CoilMatrix.Of(gain);
     }
 }

@@ -85,16 +85,7 @@ internal sealed class KernelSet : IDisposable
 
     /// <summary>The weights of all taps and then of a kept sample. In single precision they are a copy.</summary>
     public Matrix<ComplexOf<T>> AllWeights<T>(Scratch owner)
-        where T : unmanaged
-    {
-        Matrix<Complex> exact = Weights(0, KeptTap + 1);
-        if (typeof(T) == typeof(double))
-            return exact.As<ComplexOf<T>>();
-        Matrix<ComplexOf<T>> narrowed = owner.Matrix<ComplexOf<T>>(exact.Rows, exact.Columns, zeroed: false);
-        for (int tap = 0; tap <= KeptTap; tap++)
-            Precision<T>.Convert(Weights(tap).Elements, narrowed.RowRange(tap * SourceCoils, SourceCoils).Elements);
-        return narrowed;
-    }
+        where T : unmanaged => owner.Narrowed<T>(Weights(0, KeptTap + 1));
 
     public Matrix<Complex> KernelWeights(int kernel) => Weights(Shapes.FirstTap(kernel), Shapes.TapCount(kernel));
 
