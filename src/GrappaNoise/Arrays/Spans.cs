@@ -73,5 +73,19 @@ internal static class Spans
             AddScaled(sum.Row(row).Reals(), 1, term.Row(row).Reals());
     }
 
+    public static unsafe void AddAdjoint(Matrix<Complex> sum, Matrix<Complex> term)
+    {
+        Vector128<double> conjugating = Vector128.Create(1.0, -1);
+        for (int row = 0; row < sum.Rows; row++)
+        {
+            Complex* source = term.Block(0, row, sum.Columns, 1).Data;
+            foreach (ref Vector128<double> target in MemoryMarshal.Cast<Complex, Vector128<double>>(sum.Row(row)))
+            {
+                target += conjugating * Vector128.Load((double*)source);
+                source += term.RowStride;
+            }
+        }
+    }
+
     public static void Scale(Span<double> values, double scale) => TensorPrimitives.Multiply(values, scale, values);
 }

@@ -13,24 +13,35 @@ internal static class NormalEquations
     // All strips read the same rows, so those are taken in blocks that fit the second-level cache.
     private const int ElementsInBlock = 1 << 16;
 
-    private static int StripWidth => GaussProduct<float>.StripWidth;
-
     /// <summary>Adds equations, given as rows [A | B].</summary>
     public static void Add(Matrix<Complex> system, Matrix<Complex> equations) =>
-        WorkerPool.Run(StripCount(system), _ => number =>
-            {
-                (int first, int width, int height) = Strip(system, number);
-                Matrix<Complex> left = equations.ColumnRange(0, height).Adjoint;
-                Gemm.Fast.Add(system.Block(0, first, height, width), left, equations.ColumnRange(first, width));
-            });
+        Add(system, equations.As<ComplexOf<double>>());
 
-    /// <summary>Adds equations whose products are formed in single precision, and totalled in double.</summary>
-    public static void Add(Matrix<Complex> system, Matrix<ComplexOf<float>> equations)
+    /// <summary>
+    /// Adds equations whose products are formed in the precision T, and totalled in double. The columns before
+    /// <paramref name="firstColumn"/> stay as they are.
+    /// </summary>
+    public static void Add<T>(
+        Matrix<Complex> system,
+        Matrix<ComplexOf<T>> equations,
+        int firstColumn = 0,
+        double scale = 1
+    )
+        where T : unmanaged
     {
+        var strips = new Strips(system, firstColumn);
+        if (typeof(T) == typeof(double))
+        {
+            AddExactly(strips, equations.As<Complex>(), scale);
+            return;
+        }
         int rowsInSum = equations.Rows < LeastLongSums * LongSum ? ShortSum : LongSum;
         int rowsInBlock = Math.Max(ElementsInBlock / (equations.Columns * rowsInSum), 1) * rowsInSum;
         for (int first = 0; first < equations.Rows; first += rowsInBlock)
-            AddBlock(system, equations.RowRange(first, Math.Min(rowsInBlock, equations.Rows - first)), rowsInSum);
+        {
+            Matrix<ComplexOf<T>> block = equations.RowRange(first, Math.Min(rowsInBlock, equations.Rows - first));
+            AddInSingle(strips, block.As<ComplexOf<float>>(), scale, rowsInSum);
+        }
     }
 
     /// <summary>Leaves X in place of Aᴴ B. The Tikhonov term is a fraction of the mean diagonal entry.</summary>
@@ -44,32 +55,48 @@ internal static class NormalEquations
         return Cholesky.Solve(system);
     }
 
-    private static void AddBlock(Matrix<Complex> system, Matrix<ComplexOf<float>> equations, int rowsInSum) =>
-        WorkerPool.Run(StripCount(system), scratch =>
+    private static void AddExactly(Strips strips, Matrix<Complex> equations, double scale) =>
+        WorkerPool.Run(strips.Count, _ => number =>
+            {
+                (int first, Matrix<Complex> strip) = strips[number];
+                Matrix<Complex> left = equations.ColumnRange(0, strip.Rows).Adjoint;
+                Gemm.Fast.Add(strip, left, equations.ColumnRange(first, strip.Columns), scale);
+            });
+
+    private static void AddInSingle(Strips strips, Matrix<ComplexOf<float>> equations, double scale, int rowsInSum) =>
+        WorkerPool.Run(strips.Count, scratch =>
         {
-            var room = scratch.Matrix<ComplexOf<float>>(system.Rows, StripWidth, zeroed: false);
+            var room = scratch.Matrix<ComplexOf<float>>(equations.Columns, Strips.Width, zeroed: false);
             return number =>
             {
-                (int first, int width, int height) = Strip(system, number);
-                Matrix<Complex> strip = system.Block(0, first, height, width);
-                Matrix<ComplexOf<float>> partial = room.Block(0, 0, height, width);
+                (int first, Matrix<Complex> strip) = strips[number];
+                Matrix<ComplexOf<float>> partial = room.Block(0, 0, strip.Rows, strip.Columns);
                 for (int top = 0; top < equations.Rows; top += rowsInSum)
                 {
                     var rows = equations.RowRange(top, Math.Min(rowsInSum, equations.Rows - top));
-                    Gemm.Fast.Set(partial, rows.ColumnRange(0, height).Adjoint, rows.ColumnRange(first, width));
+                    var left = rows.ColumnRange(0, strip.Rows).Adjoint;
+                    Gemm.Fast.Set(partial, left, rows.ColumnRange(first, strip.Columns), scale);
                     Simd<double>.Run(new WidenedAddition(strip.As<double>(), partial.As<float>()));
                 }
             };
         });
 
-    private static int StripCount(Matrix<Complex> system) => (system.Columns + StripWidth - 1) / StripWidth;
-
-    // A strip of columns ends at the diagonal, which saves the lower triangle. The tallest come first.
-    private static (int First, int Width, int Height) Strip(Matrix<Complex> system, int number)
+    /// <summary>Strips of columns that end at the diagonal, which saves the lower triangle. The tallest come first.</summary>
+    private readonly struct Strips(Matrix<Complex> system, int firstColumn)
     {
-        int stop = system.Columns - (number * StripWidth),
-            first = Math.Max(stop - StripWidth, 0);
-        return (first, stop - first, Math.Min(stop, system.Rows));
+        public static int Width => GaussProduct<float>.StripWidth;
+
+        public int Count => (system.Columns - firstColumn + Width - 1) / Width;
+
+        public (int First, Matrix<Complex> Strip) this[int number]
+        {
+            get
+            {
+                int stop = system.Columns - (number * Width),
+                    first = Math.Max(stop - Width, firstColumn);
+                return (first, system.Block(0, first, Math.Min(stop, system.Rows), stop - first));
+            }
+        }
     }
 
     private readonly unsafe struct WidenedAddition(Matrix<double> sums, Matrix<float> terms) : IWideKernel<double>

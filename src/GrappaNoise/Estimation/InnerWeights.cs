@@ -14,6 +14,9 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
     private const double RidgeInSingle = 1e-6,
         RidgeInDouble = 1e-11;
 
+    /// <summary>The mean of xᴴ x over the residual of all outer samples.</summary>
+    public CoilMatrix Left => 0.5 * (Nearer + Farther);
+
     public static InnerWeights? Fit<T>(
         NeighbourEquations equations,
         Int3[] inner,
@@ -35,11 +38,11 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
         if (!NormalEquations.Solve(system, typeof(T) == typeof(float) ? RidgeInSingle : RidgeInDouble))
             return null;
 
-        Matrix<ComplexOf<T>> ofNeighbours = NeighbourEquations.InPrecision<T>(CoilMatrix.Of(weights), owner);
+        Matrix<ComplexOf<T>> ofNeighbours = owner.Narrowed<T>(weights);
         int half = outerRows.Rows / 2;
         Matrix<ComplexOf<T>>[] halves = [outerRows.RowRange(0, half), outerRows.RowRange(half, outerRows.Rows - half)];
         var left = new CoilMatrix[halves.Length];
-        WorkerPool.Run(halves.Length, scratch => number => left[number] = Left(halves[number], ofNeighbours, scratch));
+        WorkerPool.Run(halves.Length, scratch => number => left[number] = LeftOf(halves[number], ofNeighbours, scratch));
         return double.IsFinite(ofInner.Trace + left[0].Trace + left[1].Trace)
             ? new InnerWeights(weights, ofInner, left[0], left[1])
             : null;
@@ -65,7 +68,7 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
         return sum;
     }
 
-    private static CoilMatrix Left<T>(Matrix<ComplexOf<T>> rows, Matrix<ComplexOf<T>> weights, Scratch scratch)
+    private static CoilMatrix LeftOf<T>(Matrix<ComplexOf<T>> rows, Matrix<ComplexOf<T>> weights, Scratch scratch)
         where T : unmanaged
     {
         Matrix<ComplexOf<T>> residual = scratch.Matrix<ComplexOf<T>>(rows.Rows, weights.Columns, zeroed: false);

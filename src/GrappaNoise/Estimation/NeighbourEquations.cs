@@ -12,6 +12,7 @@ internal sealed unsafe class NeighbourEquations
 
     private readonly NdArray data;
     private readonly Stencil stencil;
+    private readonly SampleRuns? runs;
 
     public NeighbourEquations(NdArray data, Stencil stencil)
     {
@@ -22,6 +23,7 @@ internal sealed unsafe class NeighbourEquations
         double most = data.Type.IsSingle() ? 1e36 : 1e150;
         Scale = largest > 1 / most && largest < most ? Math.ScaleB(1, -Math.ILogB(largest)) : 1;
         Coils = new OuterCoils(CoilProducts());
+        runs = SampleRuns.Find(stencil, data.GridSize);
     }
 
     /// <summary>The factor of all rows, which keeps their products within the range of numbers.</summary>
@@ -37,13 +39,19 @@ internal sealed unsafe class NeighbourEquations
     public static Matrix<Complex> Products<T>(Matrix<ComplexOf<T>> rows, Scratch owner)
         where T : unmanaged
     {
-        int size = rows.Columns,
-            stride = Simd.Skewed(size);
-        Matrix<Complex> products = owner.Buffer<Complex>((long)size * stride).Matrix(0, size, size, stride);
-        if (typeof(T) == typeof(float))
-            NormalEquations.Add(products, rows.As<ComplexOf<float>>());
-        else
-            NormalEquations.Add(products, rows.As<Complex>());
+        Matrix<Complex> products = Zeros(rows.Columns, owner);
+        NormalEquations.Add(products, rows);
+        return products;
+    }
+
+    /// <summary>The same for the rows of the stencil's own positions.</summary>
+    public Matrix<Complex> OuterProducts<T>(Matrix<ComplexOf<T>> rows, Scratch owner)
+        where T : unmanaged
+    {
+        if (runs is null)
+            return Products(rows, owner);
+        Matrix<Complex> products = Zeros(rows.Columns, owner);
+        runs.WriteProducts(products, rows, Coils.Strong.Columns);
         return products;
     }
 
@@ -56,7 +64,8 @@ internal sealed unsafe class NeighbourEquations
             .Buffer<ComplexOf<T>>((long)positions.Length * stride, zeroed: false)
             .Matrix(0, positions.Length, Size, stride);
         using var memory = new Scratch();
-        var neighbours = new StrongNeighbours<T>(data, stencil.Offsets, positions, Scale * Coils.Strong, memory);
+        Int3[] offsets = runs?.Offsets ?? stencil.Offsets;
+        var neighbours = new StrongNeighbours<T>(data, offsets, positions, Scale * Coils.Strong, memory);
         WorkerPool.Run(Chunks(positions), scratch =>
         {
             Matrix<ComplexOf<T>> room = scratch.Matrix<ComplexOf<T>>(RowsAtOnce, data.Coils, zeroed: false);
@@ -108,6 +117,9 @@ internal sealed unsafe class NeighbourEquations
             Precision<T>.Convert(coils, rows.Row(row));
         }
     }
+
+    private static Matrix<Complex> Zeros(int size, Scratch owner) =>
+        owner.Buffer<Complex>((long)size * Simd.Skewed(size)).Matrix(0, size, size, Simd.Skewed(size));
 
     private static int Chunks(Int3[] positions) => (positions.Length + RowsAtOnce - 1) / RowsAtOnce;
 

@@ -6,16 +6,11 @@ namespace GrappaNoise.Estimation;
 /// </summary>
 internal static class PredictedNoise
 {
-    private const int Rounds = 12;
-
     // Keeps the equations solvable with a dead coil, or with data free of noise.
     private const double Ridge = 1e-11;
 
     // Neighbouring rows share samples, and solving for the covariance adds scatter of its own.
     private const double RowsPerIndependentSample = 3;
-
-    // Shares of the residual's trace that keep it positive definite. A repeated coil at a high SNR needs the second.
-    private static readonly double[] Floors = [1e-14, 1e-8];
 
     // Sums in single precision resolve a component that has this share of the energy to a fraction of a percent.
     private const double ResolvedInSingle = 2e-4;
@@ -36,7 +31,7 @@ internal static class PredictedNoise
         (int coils, int unknowns) = (equations.Coils.Strong.Rows, equations.Unknowns);
         bool isSingle = typeof(T) == typeof(float);
         Matrix<ComplexOf<T>> rows = equations.Rows<T>(stencil.Positions, scratch);
-        Matrix<Complex> sums = NeighbourEquations.Products(rows, scratch);
+        Matrix<Complex> sums = equations.OuterProducts(rows, scratch);
         Complex[] diagonal = [.. Enumerable.Range(0, sums.Rows).Select(row => sums[row, row])];
         if (!isSingle)
             Arguments.RequireFinite(diagonal, "kspace");
@@ -70,9 +65,9 @@ internal static class PredictedNoise
         WorkerPool.Run(3, own => item =>
             {
                 if (item == 0)
-                    noise = Solve(observed, strong, weights, overfit, own);
+                    noise = new ResidualNoise<T>(strong, weights, own).Solve(observed, overfit);
                 else if (item == 1 && inner is not null)
-                    second = Solve(0.5 * (inner.Nearer + inner.Farther), strong, inner.Weights, overfit: 0, own);
+                    second = new ResidualNoise<T>(strong, inner.Weights, own).Solve(inner.Left, overfit: 0);
                 else if (item == 2)
                     left = Residual.Of(stencil, rows, weights, observed, equations.Coils);
             });
@@ -90,75 +85,5 @@ internal static class PredictedNoise
             rows.Rows
         );
         return new OwnNoise(estimate with { Second = check }, left);
-    }
-
-    private static CoilMatrix? Solve(
-        CoilMatrix observed,
-        CoilMatrix compression,
-        Matrix<Complex> weights,
-        double overfit,
-        Scratch scratch
-    ) =>
-        Floors
-            .Select(floor => Solve(observed, compression, weights, overfit, floor, scratch))
-            .FirstOrDefault(noise => noise is not null);
-
-    // Each round turns the guess by about the square root of its residual over the observed one. So it stays positive,
-    // and does not depend on the order of the coils.
-    private static CoilMatrix? Solve(
-        CoilMatrix observed,
-        CoilMatrix compression,
-        Matrix<Complex> weights,
-        double overfit,
-        double floorShare,
-        Scratch scratch
-    )
-    {
-        int coils = observed.Rows;
-        CoilMatrix floor = floorShare * observed.Trace * CoilMatrix.Identity(coils);
-        CoilMatrix target = observed + floor;
-        Matrix<Complex> Square() => scratch.Matrix<Complex>(coils, coils);
-        int strong = compression.Columns;
-        Matrix<Complex> guess = observed.In(scratch),
-            toStrong = compression.In(scratch),
-            halfCompressed = scratch.Matrix<Complex>(coils, strong),
-            ofNeighbour = scratch.Matrix<Complex>(strong, strong),
-            weighted = scratch.Matrix<Complex>(weights.Rows, coils);
-        (Matrix<Complex> mean, Matrix<Complex> halfTurned) = (Square(), Square());
-        (Matrix<Complex> wanted, Matrix<Complex> fixedPart) = (
-            target.In(scratch),
-            (0.5 * (target + floor)).In(scratch)
-        );
-        Matrix<Complex> system = scratch.Matrix<Complex>(coils, 2 * coils),
-            turn = system.ColumnRange(coils, coils);
-        for (int round = 0; round < Rounds; round++)
-        {
-            Gemm.Fast.Set(halfCompressed, guess, toStrong);
-            Gemm.Fast.Set(ofNeighbour, toStrong.Adjoint, halfCompressed);
-            for (int first = 0; first < weights.Rows; first += strong)
-                Gemm.Fast.Set(weighted.RowRange(first, strong), ofNeighbour, weights.RowRange(first, strong));
-
-            // The mean of the observed residual and that of the guess, which is (1 - overfit) Γ + Σ Wᴴ Γ W.
-            fixedPart.CopyTo(mean);
-            Spans.AddScaled(mean.Reals, 0.5 * (1 - overfit), guess.Reals);
-            Gemm.Fast.Add(mean, weights.Adjoint, weighted, 0.5);
-            mean.CopyTo(system.ColumnRange(0, coils));
-            wanted.CopyTo(turn);
-            if (!Cholesky.Solve(system))
-                return null;
-            Gemm.Fast.Set(halfTurned, guess, turn);
-            Gemm.Fast.Set(guess, turn.Adjoint, halfTurned);
-        }
-
-        // Chance in the weights can drive a few eigenvalues to zero. The residual's own shape is biased, but steady.
-        CoilMatrix solved = CoilMatrix.Of(guess);
-        double steadying = Math.Min(2 * overfit * Math.Sqrt((double)coils / weights.Rows), 1);
-        if (steadying == 0)
-            return solved;
-
-        CoilMatrix relative = Cholesky.Divide(target, solved)
-            ?? CoilMatrix.Square(coils, Factorisations.Solve(target.Entries, solved.Entries, coils));
-        CoilMatrix found = ((1 - steadying) * solved) + (steadying * relative.Trace / coils * observed);
-        return 0.5 * (found + found.Adjoint);
     }
 }

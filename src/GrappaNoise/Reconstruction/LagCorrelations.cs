@@ -207,15 +207,10 @@ internal sealed unsafe class LagCorrelations
     {
         public void Add(Matrix<Complex> total)
         {
-            if (!Mirrored)
+            if (Mirrored)
+                Spans.AddAdjoint(Block, total);
+            else
                 Spans.Add(Block, total);
-            for (int row = 0; Mirrored && row < total.Rows; row++)
-            {
-                Span<Complex> target = Block.Row(row),
-                    source = total.Elements[row..];
-                for (int column = 0; column < target.Length; column++)
-                    target[column] += Complex.Conjugate(source[column * target.Length]);
-            }
         }
     }
 }
