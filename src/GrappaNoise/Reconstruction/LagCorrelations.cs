@@ -70,7 +70,7 @@ internal sealed unsafe class LagCorrelations
         [
             .. new Box(default, new Int3(planes.Length - 1, lines.Length - 1, 1)).Positions().Select(Strip),
         ];
-        Matrix<Complex>? whole = spectra?.Sums(strips, lags[0] with { C = 0 }, shared);
+        Matrix<Complex>? whole = spectra?.Sums(strips, lags, shared);
         int[][] along = Array.ConvertAll(lags, lag =>
             Cuts([lag], 2, spectra is null ? [] : [Math.Max(-lag.C, 0), left.Size.C - Math.Max(lag.C, 0)])
         );
@@ -91,7 +91,7 @@ internal sealed unsafe class LagCorrelations
                         lag,
                         cuts,
                         sums.RowRange(strip * count, count),
-                        whole is { } all ? spectra!.AtLag(all, lag.C).Row(strip) : []
+                        whole is { } all ? all.Unfold(strip, lags.Length).Row(item) : []
                     );
                 var cells = new Int3(planes.Length - 1, lines.Length - 1, cuts.Length - 1);
                 SumAcross(sums, cells);

@@ -24,8 +24,7 @@ internal sealed class LineSpectra
         points,
         segments;
     private readonly Matrix<Complex> left,
-        right,
-        inverse;
+        right;
 
     /// <summary>Transforms the data, for lags of up to <paramref name="reach"/> along the lines.</summary>
     public LineSpectra(CoilData<double> x, CoilData<double> y, int reach, Scratch owner)
@@ -39,17 +38,18 @@ internal sealed class LineSpectra
         frequencies = new GridAxis(points, points, points, points / 2, points / 2, null);
         left = Transform(x, margin: 0, owner);
         right = Transform(y, margin: reach, owner);
-        inverse = owner.Matrix<Complex>((2 * reach) + 1, points);
-        for (int lag = 0; lag < inverse.Rows; lag++)
-            frequencies.AddWave(inverse.Row(lag), lag, 1.0 / points);
     }
 
     /// <summary>Whether spectra pay along an axis of this length.</summary>
     public static bool IsLong(int length, int reach) => reach > 0 && length >= FewestSegments * Points(reach);
 
-    /// <summary>For each box of lines a row, which holds the sums for the lags from -reach to reach along them.</summary>
-    public Matrix<Complex> Sums(Box[] boxes, Int3 across, Scratch scratch)
+    /// <summary>For each box of lines a row, which holds the sum for each lag. The lags differ only along the lines.</summary>
+    public Matrix<Complex> Sums(Box[] boxes, Int3[] lags, Scratch scratch)
     {
+        Int3 across = lags[0] with { C = 0 };
+        Matrix<Complex> inverse = scratch.Matrix<Complex>(lags.Length, points);
+        foreach ((int row, Int3 lag) in lags.Index())
+            frequencies.AddWave(inverse.Row(row), lag.C + reach, 1.0 / points);
         Matrix<Complex> sums = scratch.Matrix<Complex>(boxes.Length, inverse.Rows * coils * coils, zeroed: false);
         Matrix<Complex> products = scratch
             .Matrix<Complex>(points, Simd.Skewed(coils * coils), zeroed: false)
@@ -81,10 +81,6 @@ internal sealed class LineSpectra
         }
         return sums;
     }
-
-    /// <summary>The columns of <see cref="Sums"/> that belong to one lag.</summary>
-    public Matrix<Complex> AtLag(Matrix<Complex> sums, int lag) =>
-        sums.ColumnRange((lag + reach) * coils * coils, coils * coils);
 
     private static int Points(int reach) => Math.Max(FewestPoints, 4 * reach);
 
