@@ -19,6 +19,10 @@ internal sealed class HeadStart : IDisposable
         );
         Operation = memory.Own(Sampling.Calibrate(settings.Regularization));
         Fit = settings.ChecksKernels ? KernelFit.Measure(Operation, data, Samples.Centre) : null;
+        if (settings.Homodyne)
+            return;
+        LinearSteps steps = LinearSteps.Of(settings.Grid, [Operation]).Fused();
+        CoilImages = steps.Apply(settings.Grid.KSpace(part.KSpace, "kspace"), memory).WithRank(settings.Grid.Rank);
     }
 
     public SampleEnergies Energies { get; }
@@ -30,6 +34,9 @@ internal sealed class HeadStart : IDisposable
     public Operator Operation { get; }
 
     public KernelFit? Fit { get; }
+
+    /// <summary>Null for homodyne, whose filter is not known yet.</summary>
+    public NdArray? CoilImages { get; }
 
     /// <summary>Whether the kernels are those of the scanner's own coils, and so independent of the noise.</summary>
     public static bool Suits(AnalysisSettings settings) =>

@@ -19,14 +19,8 @@ internal sealed class PartAnalysis(AnalysisSettings settings, ScanPart part, Noi
         for (int slice = 0; slice < results.Length; slice++)
         {
             Plan plan = owner.Own(MakePlan(imaging, kernels[slice], slice, memory));
-            var combined = CombinedCoils.OfKSpace(
-                settings.Combination,
-                plan,
-                part.KSpace,
-                part.CoilMaps?[slice],
-                owner,
-                settings.Phase
-            );
+            NdArray? coilImages = headStart?.CoilImages is { } made ? owner.Adopt(memory.Release(made)) : null;
+            CombinedCoils combined = Combine(plan, coilImages, part.CoilMaps?[slice], owner);
             Maps maps = ComputeMaps(plan, combined.Weights, owner);
             var reconstruction = new CombinedImage(plan, combined.Weights)
             {
@@ -109,6 +103,18 @@ internal sealed class PartAnalysis(AnalysisSettings settings, ScanPart part, Noi
             Array.ForEach(kernels.Operators, taken => memory.Disown(taken));
             return plan;
         });
+    }
+
+    // Neither Walsh's weights nor the lag sums keep all threads busy on a small image, so the two run side by side.
+    private CombinedCoils Combine(Plan plan, NdArray? coilImages, NdArray? given, Scratch owner)
+    {
+        CombinedCoils Combined() =>
+            coilImages is null
+                ? CombinedCoils.OfKSpace(settings.Combination, plan, part.KSpace, given, owner, settings.Phase)
+                : CombinedCoils.Of(settings.Combination, plan, coilImages, given, owner, settings.Phase);
+        void SumLags() => plan.State.Read(() => plan.State.Field(settings.Method));
+        bool isWalshOfImage = settings.Combination == Combination.Adaptive && grid.Rank == 2;
+        return isWalshOfImage ? WorkerPool.Meanwhile(SumLags, Combined) : Combined();
     }
 
     private Maps ComputeMaps(Plan plan, NdArray weights, Scratch owner)
