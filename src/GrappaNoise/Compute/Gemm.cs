@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace GrappaNoise.Compute;
 
 /// <summary>
@@ -50,7 +48,7 @@ internal static unsafe class Gemm
         bool accumulate
     )
         where TElement : unmanaged
-        where TKind : IKind
+        where TKind : IProductKind
     {
         bool shapesFit = a.Rows == c.Rows && a.Columns == b.Rows && b.Columns == c.Columns;
         if (!shapesFit || b.ColumnStride != 1 || c.ColumnStride != 1 || b.IsConjugated)
@@ -73,7 +71,7 @@ internal static unsafe class Gemm
     )
         where TElement : unmanaged
         where T : unmanaged
-        where TKind : IKind
+        where TKind : IProductKind
     {
         bool mayUseGauss = TKind.UsesGauss && sizeof(TElement) > sizeof(T);
         bool isLarge = c.Rows >= LeastRowsForGauss && (long)a.Columns * terms.Length >= LeastDepthForGauss;
@@ -101,7 +99,7 @@ internal static unsafe class Gemm
                 );
             if (rest > 0)
                 Simd<T>.Run(
-                    new Product<TElement, T, TKind>(
+                    new PlainProduct<TElement, T, TKind>(
                         c.ColumnRange(inStrips, rest),
                         left,
                         right.ColumnRange(inStrips, rest),
@@ -119,28 +117,21 @@ internal static unsafe class Gemm
     /// <summary>The offsets of two factors, in elements, and the weight of their product.</summary>
     public readonly record struct Term(long Left, long Right, double Weight = 1);
 
-    private interface IKind
-    {
-        static virtual bool UsesWeights => false;
-
-        static virtual bool UsesGauss => false;
-    }
-
-    private readonly struct Weighted : IKind
+    private readonly struct Weighted : IProductKind
     {
         public static bool UsesWeights => true;
     }
 
-    private readonly struct Plain : IKind;
+    private readonly struct Plain : IProductKind;
 
     /// <summary>
     /// The same products, of which large complex ones save a quarter of their multiplications. Their real and imaginary
     /// parts then share one rounding error, and a column's bits depend on its place. So aᴴ a is not exactly Hermitian,
     /// and the identity changes the last bits.
     /// </summary>
-    public readonly struct Fast : IKind
+    public readonly struct Fast : IProductKind
     {
-        static bool IKind.UsesGauss => true;
+        static bool IProductKind.UsesGauss => true;
 
         public static void Set<TElement>(Matrix<TElement> c, Matrix<TElement> a, Matrix<TElement> b, double scale = 1)
             where TElement : unmanaged => Multiply<TElement, Fast>(c, a, b, [default], scale, accumulate: false);
@@ -156,141 +147,5 @@ internal static unsafe class Gemm
             bool accumulate
         )
             where TElement : unmanaged => Multiply<TElement, Fast>(c, a, b, terms, 1, accumulate);
-    }
-
-    /// <summary>
-    /// A complex row of a counts as two real rows, its real and its imaginary parts, and b as interleaved reals:
-    /// (p + iq) b = p b + i (q b). So one real kernel serves both types.
-    /// </summary>
-    private readonly ref struct Product<TElement, T, TKind>(
-        Matrix<TElement> c,
-        Matrix<TElement> a,
-        Matrix<TElement> b,
-        double scale,
-        bool accumulate,
-        ReadOnlySpan<Term> terms
-    ) : IWideKernel<T>
-        where TElement : unmanaged
-        where T : unmanaged
-        where TKind : IKind
-    {
-        private readonly ReadOnlySpan<Term> terms = terms;
-
-        private static int Parts => sizeof(TElement) / sizeof(T);
-
-        [SkipLocalsInit]
-        public void Run<TWide>()
-            where TWide : unmanaged, IWide<TWide, T>
-        {
-            T* spare = stackalloc T[2 * Simd.Tile];
-            int columns = c.Columns * Parts,
-                column = 0;
-            for (; column + TWide.Count < columns; column += 2 * TWide.Count)
-                Strip<TwoRegisters<TWide, T>>(column, spare);
-            if (column < columns)
-                Strip<TWide>(column, spare);
-        }
-
-        // A tile has as many rows as leave registers for the factors. Eight rows go as four and four, not six and two.
-        private void Strip<TWide>(int column, T* spare)
-            where TWide : unmanaged, IWide<TWide, T>
-        {
-            int rows = c.Rows * Parts,
-                row = 0;
-            bool holdsEight = sizeof(TWide) > 64;
-            for (; holdsEight && row + 8 <= rows; row += 8)
-                Tile<TWide, Count8>(row, column, spare);
-            for (; !holdsEight && row + 6 <= rows && row + 8 != rows; row += 6)
-                Tile<TWide, Count6>(row, column, spare);
-            for (; row + 4 <= rows; row += 4)
-                Tile<TWide, Count4>(row, column, spare);
-            for (; row + 2 <= rows; row += 2)
-                Tile<TWide, Count2>(row, column, spare);
-            if (row < rows)
-                Tile<TWide, Count1>(row, column, spare);
-        }
-
-        [MethodImpl(MethodImplOptions.NoInlining)]
-        private void Tile<TWide, TRows>(int row, int column, T* spare)
-            where TWide : unmanaged, IWide<TWide, T>
-            where TRows : ICount
-        {
-            nint nextRow = Parts == 2 ? 1 : (nint)a.RowStride,
-                nextPair = (nint)(2 * a.RowStride);
-            nint leftStep = (nint)(a.ColumnStride * Parts),
-                rightStep = (nint)(b.RowStride * Parts);
-            TWide s0 = default,
-                s1 = default,
-                s2 = default,
-                s3 = default,
-                s4 = default,
-                s5 = default,
-                s6 = default,
-                s7 = default;
-            foreach (ref readonly Term term in terms)
-            {
-                T* left = (T*)(a.Data + term.Left) + (row * a.RowStride),
-                    right = (T*)(b.Data + term.Right) + column;
-                TWide weight = TKind.UsesWeights ? TWide.Broadcast(Precision<T>.Of(term.Weight)) : default;
-                for (int k = a.Columns; k > 0; k--, left += leftStep, right += rightStep)
-                {
-                    TWide x = TWide.Load(right);
-                    if (TKind.UsesWeights)
-                        x *= weight;
-                    TWide.Accumulate(ref s0, TWide.Broadcast(left[0]), x);
-                    if (TRows.Value > 1)
-                        TWide.Accumulate(ref s1, TWide.Broadcast(left[nextRow]), x);
-                    if (TRows.Value > 2)
-                        AddPair(left + nextPair, nextRow, x, ref s2, ref s3);
-                    if (TRows.Value > 4)
-                        AddPair(left + (2 * nextPair), nextRow, x, ref s4, ref s5);
-                    if (TRows.Value > 6)
-                        AddPair(left + (3 * nextPair), nextRow, x, ref s6, ref s7);
-                }
-            }
-
-            T* target = (T*)c.Data + (row * c.RowStride) + column;
-            int width = (c.Columns * Parts) - column;
-            StorePair<TWide, TRows>(target, s0, s1, width, spare);
-            if (TRows.Value > 2)
-                StorePair<TWide, TRows>(target + (2 * c.RowStride), s2, s3, width, spare);
-            if (TRows.Value > 4)
-                StorePair<TWide, TRows>(target + (4 * c.RowStride), s4, s5, width, spare);
-            if (TRows.Value > 6)
-                StorePair<TWide, TRows>(target + (6 * c.RowStride), s6, s7, width, spare);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void AddPair<TWide>(T* left, nint nextRow, TWide x, ref TWide first, ref TWide second)
-            where TWide : unmanaged, IWide<TWide, T>
-        {
-            TWide.Accumulate(ref first, TWide.Broadcast(left[0]), x);
-            TWide.Accumulate(ref second, TWide.Broadcast(left[nextRow]), x);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private void StorePair<TWide, TRows>(T* target, TWide first, TWide second, int width, T* spare)
-            where TWide : unmanaged, IWide<TWide, T>
-            where TRows : ICount
-        {
-            if (Parts == 2)
-                first = a.IsConjugated
-                    ? TWide.MultiplySubtract(second.SwapParts(), TWide.SignsOfI, first)
-                    : TWide.MultiplyAdd(second.SwapParts(), TWide.SignsOfI, first);
-            Store(target, first, width, spare);
-            if (Parts == 1 && TRows.Value > 1)
-                Store(target + c.RowStride, second, width, spare);
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private void Store<TWide>(T* target, TWide sum, int width, T* spare)
-            where TWide : unmanaged, IWide<TWide, T>
-        {
-            TWide factor = TWide.Broadcast(Precision<T>.Of(scale));
-            sum = accumulate ? TWide.MultiplyAdd(sum, factor, TWide.Load(target)) : sum * factor;
-            sum.Store(width >= TWide.Count ? target : spare);
-            for (int lane = 0; width < TWide.Count && lane < width; lane++)
-                target[lane] = spare[lane];
-        }
     }
 }
