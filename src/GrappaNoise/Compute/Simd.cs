@@ -53,11 +53,20 @@ internal static class Simd
 
     public static int Padded(int pixels) => (pixels + Tile - 1) / Tile * Tile;
 
-    /// <summary>
-    /// A row length of complex numbers that is an odd number of cache lines, so that a column spreads over all the
-    /// cache's sets.
-    /// </summary>
-    public static int Skewed(int length) => length <= 8 ? length : 4 * (((length + 3) / 4) | 1);
+    /// <summary>A row length that is an odd number of cache lines, so that a column spreads over all the cache's sets.</summary>
+    public static unsafe int Skewed<T>(int length)
+        where T : unmanaged
+    {
+        int inLine = 64 / sizeof(T);
+        return length <= 2 * inLine ? length : inLine * (((length + inLine - 1) / inLine) | 1);
+    }
+
+    /// <summary>The same for complex numbers in double precision.</summary>
+    public static int Skewed(int length) => Skewed<Complex>(length);
+
+    /// <summary>A matrix with such rows.</summary>
+    public static Matrix<T> SkewedMatrix<T>(this Scratch owner, int rows, int columns, bool zeroed = true)
+        where T : unmanaged => owner.Matrix<T>(rows, Skewed<T>(columns), zeroed).ColumnRange(0, columns);
 }
 
 /// <summary>A count that the compiler knows, so that it keeps that many sums in registers and drops the rest.</summary>

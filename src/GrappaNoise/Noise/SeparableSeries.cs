@@ -18,13 +18,13 @@ internal sealed class SeparableSeries<T>
         if (columns > int.MaxValue / 4)
             throw MemoryBudget.Refusal(16 * columns * planeBasis.Columns);
         (this.planeBasis, this.rowBasis, this.width) = (planeBasis, rowBasis, (int)width);
-        coefficients = owner.Matrix<T>(planeBasis.Columns, (int)columns);
+        coefficients = owner.SkewedMatrix<T>(planeBasis.Columns, rowBasis.Columns * Simd.Skewed<T>(this.width));
     }
 
     private bool HasOnePlane => planeBasis is { Rows: 1, Columns: 1 } && planeBasis[0, 0] == T.One;
 
     /// <summary>One coefficient, folded into a matrix with this many rows.</summary>
-    public Matrix<T> Coefficient(int a, int b, int rows) => coefficients.Unfold(a, rowBasis.Columns).Unfold(b, rows);
+    public Matrix<T> Coefficient(int a, int b, int rows) => OfPlane(coefficients, a).Unfold(b, rows);
 
     /// <summary>
     /// One thread's function from a block of lines, of at most this size, to a matrix with a row for each line.
@@ -33,8 +33,8 @@ internal sealed class SeparableSeries<T>
     {
         Matrix<T> planes = HasOnePlane
             ? coefficients
-            : scratch.Matrix<T>(blockSize.A, coefficients.Columns, zeroed: false);
-        Matrix<T> lines = scratch.Matrix<T>(blockSize.A * blockSize.B, width, zeroed: false);
+            : scratch.SkewedMatrix<T>(blockSize.A, coefficients.Columns, zeroed: false);
+        Matrix<T> lines = scratch.SkewedMatrix<T>(blockSize.A * blockSize.B, width, zeroed: false);
         int firstPlane = HasOnePlane ? 0 : -1;
         return block =>
         {
@@ -49,9 +49,12 @@ internal sealed class SeparableSeries<T>
                 Gemm.Set(
                     lines.RowRange(a * size.B, size.B),
                     rowBasis.RowRange(block.Start.B, size.B),
-                    planes.Unfold(a, rowBasis.Columns)
+                    OfPlane(planes, a)
                 );
             return lines;
         };
     }
+
+    // A row for each function across the lines.
+    private Matrix<T> OfPlane(Matrix<T> planes, int a) => planes.Unfold(a, rowBasis.Columns).ColumnRange(0, width);
 }

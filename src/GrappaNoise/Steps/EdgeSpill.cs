@@ -29,7 +29,10 @@ internal sealed unsafe class EdgeSpill<T>(Matrix<ComplexOf<T>> planes, Matrix<Co
         {
             int[] targets = [.. beyond[number], .. inputs[number + 1]];
             Int3 size = step.Pattern.Size;
-            Matrix<ComplexOf<T>> made = owner.Matrix<ComplexOf<T>>(targets.Length, (int)size.Volume * step.TargetCoils);
+            Matrix<ComplexOf<T>> made = owner.SkewedMatrix<ComplexOf<T>>(
+                targets.Length,
+                (int)size.Volume * step.TargetCoils
+            );
             CoilData<T> Plane(int row) => new(made.RowRange(row, 1).Data, size, step.TargetCoils);
             Dictionary<int, CoilData<T>> sources = known;
             WorkerPool.Run(targets.Length, _ => row => Fill(step, targets[row], sources, Plane(row)));
