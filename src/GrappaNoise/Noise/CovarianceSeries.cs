@@ -12,6 +12,9 @@ internal sealed class CovarianceSeries
     private const int StepsOfLane = 3,
         StepsOfFold = 4;
 
+    // The widest register. The choice of the axes must not depend on the processor.
+    private const int LanesAtOnce = 8;
+
     private readonly int[][] frequencies;
     private readonly int entries,
         readout = -1,
@@ -120,7 +123,8 @@ internal sealed class CovarianceSeries
             (Int3 order, Folding folding) = choice;
             double ofLane = Functions(order.C) + StepsOfLane + (StepsOfFold * folding.Count);
             double ofLine = 2.0 * Functions(order.B) * (Functions(order.C) + StepsOfLane);
-            return ((ofLane * Simd.Padded(folding.Length)) + ofLine) / pixels[order.C];
+            int lanes = (folding.Length + LanesAtOnce - 1) / LanesAtOnce * LanesAtOnce;
+            return ((ofLane * lanes) + ofLine) / pixels[order.C];
         }
         return ((int[])[2, 1, 0])
             .SelectMany(lane => Foldings(lane).Select(folding => (WithLane(lane), folding)))

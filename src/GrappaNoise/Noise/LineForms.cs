@@ -74,7 +74,7 @@ internal sealed class LineForms
             {
                 Prefetch(block, first + Simd.Tile, line);
                 Matrix<double> folds = tiles.Block(line * 2 * coils, 0, 2 * coils, forms.Columns),
-                    basis = covariance.LaneBasis.ColumnRange(first, Simd.Tile);
+                    basis = covariance.LaneBasis.ColumnRange(first, count);
                 Matrix<double> entries = lines.Unfold(line, coils * coils);
                 if (NeedsReference)
                     Simd<double>.Run(new QuadraticForms<Count2>(folds, entries, basis, forms));

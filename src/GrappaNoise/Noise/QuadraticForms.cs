@@ -10,7 +10,7 @@ namespace GrappaNoise.Noise;
 /// Two rows for each coil, its real and its imaginary parts. The columns are the tiles of the folds, side by side.
 /// </param>
 /// <param name="line">The line's value in a <see cref="CovarianceSeries"/>.</param>
-/// <param name="basis">The series' lane basis at the first fold's tile.</param>
+/// <param name="basis">The series' lane basis at the pixels of the first fold's tile.</param>
 /// <param name="results">Receives γ in row 0 and the reference in row 1, with the columns of the weights.</param>
 /// <typeparam name="TForms">Two forms, or only γ.</typeparam>
 internal readonly unsafe struct QuadraticForms<TForms>(
@@ -24,7 +24,7 @@ internal readonly unsafe struct QuadraticForms<TForms>(
     private static bool SumsInRegisters
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Simd.HasManyRegisters;
+        get => Simd.HasManyRegisters || TForms.Value == 1;
     }
 
     public void Run<TWide>()
@@ -32,7 +32,7 @@ internal readonly unsafe struct QuadraticForms<TForms>(
     {
         results.Clear();
         int folds = weights.Columns / Simd.Tile;
-        for (int lane = 0; lane < Simd.Tile; lane += TWide.Count)
+        for (int lane = 0; lane < basis.Columns; lane += TWide.Count)
         {
             if (folds == 4)
                 SumOverPairs<TWide, Count4>(lane);
@@ -122,7 +122,7 @@ internal readonly unsafe struct QuadraticForms<TForms>(
             .ConjugateTimes(WideComplex<TWide, double>.Load(right + (fold * Simd.Tile), toImaginary));
 
     /// <summary>
-    /// The two forms of one fold. With only 16 registers, two are summed in the results' memory, since the compiler
+    /// The forms of one fold. With only 16 registers, two forms are summed in the results' memory, since the compiler
     /// would move them to places on the stack that straddle cache lines.
     /// </summary>
     private struct Forms<TWide>
