@@ -7,9 +7,14 @@ namespace GrappaNoise.Steps;
 internal sealed class PlaneOperator<T>
     where T : unmanaged
 {
-    // A row of all weights for each shift, and a row of the shifts' factors for each pixel.
-    private readonly Matrix<ComplexOf<T>> byShift,
-        phases;
+    // A row of all weights for each shift.
+    private readonly Matrix<ComplexOf<T>> byShift;
+
+    // The same weights as factors of a constant, and of each distance's cosine and sine, which halves the work of a sum.
+    private readonly Matrix<T> byWave;
+
+    // A row of those functions for each pixel.
+    private readonly Matrix<T> waves;
 
     public PlaneOperator(Operator operation, GridAxis along, int axis, Scratch owner)
     {
@@ -24,8 +29,12 @@ internal sealed class PlaneOperator<T>
             [.. kernels.Shapes.OffsetsOf(kernel).ToArray().Select(offset => offset.With(axis, 0)).Distinct()];
         Shapes = KernelShapes.Of([.. Enumerable.Range(0, kernels.Shapes.Count).Select(InPlane)]);
         Shifts = [.. kernels.Shapes.Offsets.Select(offset => offset[axis]).Prepend(0).Distinct()];
-        byShift = SortedByShift(kernels, axis, owner);
-        phases = Waves(along, Array.ConvertAll(Shifts, shift => -shift), 1, owner);
+        using var scratch = new Scratch();
+        Matrix<Complex> sorted = SortedByShift(kernels, axis, typeof(T) == typeof(double) ? owner : scratch);
+        int[] distances = [.. Shifts.Skip(1).Select(Math.Abs).Distinct()];
+        byShift = owner.Narrowed<T>(sorted);
+        byWave = ByWave(sorted, distances, owner);
+        waves = RealWaves(distances, owner);
     }
 
     public Pattern Pattern { get; }
@@ -68,7 +77,7 @@ internal sealed class PlaneOperator<T>
     public Filler<T> NewFiller() => new(Pattern, Shapes);
 
     public Matrix<ComplexOf<T>> NewWeights(int pixels, Scratch owner) =>
-        owner.Matrix<ComplexOf<T>>(pixels, byShift.Columns, zeroed: false);
+        owner.SkewedMatrix<ComplexOf<T>>(pixels, byShift.Columns, zeroed: false);
 
     public Matrix<ComplexOf<T>> WeightsOfShift(int number) => byShift.Unfold(number, WeightRows);
 
@@ -78,17 +87,56 @@ internal sealed class PlaneOperator<T>
         if (Shifts.Length == 1)
             return;
         int used = byShift.Columns - (KeepsUnchanged ? SourceCoils * TargetCoils : 0);
-        Gemm.Set(memory.ColumnRange(0, used), phases.RowRange(firstPixel, memory.Rows), byShift.ColumnRange(0, used));
+        Matrix<T> sums = memory.ColumnRange(0, used).As<T>();
+        Gemm.Set(sums, waves.RowRange(firstPixel, memory.Rows), byWave.ColumnRange(0, sums.Columns));
     }
 
     /// <summary>The weights of one of the pixels of <see cref="SumShifts"/>.</summary>
     public Matrix<ComplexOf<T>> WeightsIn(Matrix<ComplexOf<T>> memory, int row) =>
         Shifts.Length == 1 ? WeightsOfShift(0) : memory.Unfold(row, WeightRows);
 
-    private Matrix<ComplexOf<T>> SortedByShift(KernelSet kernels, int axis, Scratch owner)
+    private Matrix<T> RealWaves(int[] distances, Scratch owner)
     {
-        using var scratch = new Scratch();
-        Matrix<Complex> exact = scratch.Matrix<Complex>(Shifts.Length, WeightRows * TargetCoils);
+        Matrix<T> functions = owner.Matrix<T>(Along.Pixels, 1 + (2 * distances.Length));
+        for (int pixel = 0; pixel < Along.Pixels; pixel++)
+            functions[pixel, 0] = Precision<T>.Of(1.0);
+        foreach ((int number, int distance) in distances.Index())
+        foreach ((int pixel, Complex value) in Along.Wave(distance).Index())
+        {
+            functions[pixel, 1 + (2 * number)] = Precision<T>.Of(value.Real);
+            functions[pixel, 2 + (2 * number)] = Precision<T>.Of(value.Imaginary);
+        }
+        return functions;
+    }
+
+    // W[d] exp(-iωd) + W[-d] exp(iωd) = (W[d] + W[-d]) cos ωd + i (W[-d] - W[d]) sin ωd
+    private Matrix<T> ByWave(Matrix<Complex> sorted, int[] distances, Scratch owner)
+    {
+        var factors = owner.SkewedMatrix<ComplexOf<T>>(1 + (2 * distances.Length), sorted.Columns, zeroed: false);
+        Precision<T>.Convert(sorted.Row(0), factors.Row(0));
+        Span<Complex> Of(int shift) => Shifts.Contains(shift) ? sorted.Row(Shifts.IndexOf(shift)) : [];
+        foreach ((int number, int distance) in distances.Index())
+        {
+            Span<Complex> ahead = Of(distance),
+                behind = Of(-distance);
+            Span<ComplexOf<T>> ofCosine = factors.Row(1 + (2 * number)),
+                ofSine = factors.Row(2 + (2 * number));
+            for (int index = 0; index < ofCosine.Length; index++)
+            {
+                Complex first = ahead.IsEmpty ? 0 : ahead[index],
+                    second = behind.IsEmpty ? 0 : behind[index];
+                ofCosine[index] = Precision<T>.Of(first + second);
+                ofSine[index] = Precision<T>.Of(
+                    new Complex(first.Imaginary - second.Imaginary, second.Real - first.Real)
+                );
+            }
+        }
+        return factors.As<T>();
+    }
+
+    private Matrix<Complex> SortedByShift(KernelSet kernels, int axis, Scratch owner)
+    {
+        Matrix<Complex> exact = owner.Matrix<Complex>(Shifts.Length, WeightRows * TargetCoils);
         Span<double> Tap(int shift, int tap) =>
             exact.Unfold(shift, WeightRows).RowRange(tap * SourceCoils, SourceCoils).Reals;
         for (int kernel = 0; kernel < Shapes.Count; kernel++)
@@ -101,8 +149,6 @@ internal sealed class PlaneOperator<T>
             }
         }
         kernels.Weights(kernels.KeptTap).Reals.CopyTo(Tap(0, Shapes.Taps));
-        Matrix<ComplexOf<T>> narrowed = owner.Matrix<ComplexOf<T>>(exact.Rows, exact.Columns, zeroed: false);
-        Precision<T>.Convert(exact.Elements, narrowed.Elements);
-        return narrowed;
+        return exact;
     }
 }
