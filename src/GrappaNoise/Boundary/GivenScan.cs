@@ -17,7 +17,10 @@ internal sealed class GivenScan : IScanParts
 
     // An array for each slice, or a single one.
     private readonly Dictionary<string, NdArray[]> aligned = [];
+
+    // Of a single image, from the search for its noise until its analysis.
     private HeadStart? headStart;
+    private SampleEnergies? energies;
 
     /// <summary>What the engine will simulate, such as slices, counts as given.</summary>
     public GivenScan(Values options, params string[] simulated)
@@ -106,6 +109,7 @@ internal sealed class GivenScan : IScanParts
         bool isAtHand = Layout.ImageAxes.Length == 0 && aligned["kspace"][0].Stored is null;
         if (Count > 1 || !isPlainGrappa || !isAtHand || !HeadStart.Suits(Settings))
             return FindShared(warnings);
+        energies = ReadAsGiven(0, owner).MeasureEnergies(owner);
         ScanPart part = ReadAsGiven(0, owner);
         return WorkerPool.Meanwhile(
             () => headStart = HeadStart.Try(Settings, part) is { } made ? owner.Own(made) : null,
@@ -118,7 +122,8 @@ internal sealed class GivenScan : IScanParts
     {
         using var scratch = new Scratch();
         PartAnalysisInput input = InputOf(number, Slices, shared, warnings, scratch);
-        (HeadStart? done, headStart) = (headStart, null);
+        using SampleEnergies? measured = energies;
+        (HeadStart? done, headStart, energies) = (headStart, null, null);
         return Settings.Method == Method.Replicas
             ? OwnReplicas.Analyse(input, replicas, warnings, owner)
             : input.Analyse(warnings, owner, done);
@@ -178,6 +183,7 @@ internal sealed class GivenScan : IScanParts
             Averages = Each("averages", number)?[0].At(Settings.Grid.Rank, 0),
             References = InKSpace("slices"),
             CoilMaps = Each("combine", number) ?? Each("sensitivities", number),
+            Energies = energies,
         };
     }
 

@@ -71,7 +71,10 @@ internal sealed class DifferenceGain<T>
         foreach ((int[] tap, int targets) in taps)
         {
             Execution.Poll();
-            Gemm.Term[] terms = [.. tap[1..].Chunk(2).Select(pair => new Gemm.Term(pair[0] * length, pair[1] * length))];
+            Gemm.Term[] terms =
+            [
+                .. tap[1..].Chunk(2).Select(pair => new Gemm.Term(pair[0] * length, pair[1] * length)),
+            ];
             Gemm.Fast.Sum(negated, first, first, terms, accumulate: false);
             for (int coil = 0; tap[0] == 1 && coil < coils; coil++)
                 negated[coil, coil] = Precision<T>.Of(Precision<T>.ToComplex(negated[coil, coil]) - 1);

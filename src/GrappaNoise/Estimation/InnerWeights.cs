@@ -42,7 +42,9 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
         int half = outerRows.Rows / 2;
         Matrix<ComplexOf<T>>[] halves = [outerRows.RowRange(0, half), outerRows.RowRange(half, outerRows.Rows - half)];
         var left = new CoilMatrix[halves.Length];
-        WorkerPool.Run(halves.Length, scratch => number => left[number] = LeftOf(halves[number], ofNeighbours, scratch));
+        WorkerPool.Run(halves.Length, scratch =>
+            number => left[number] = LeftOf(halves[number], ofNeighbours, scratch)
+        );
         return double.IsFinite(ofInner.Trace + left[0].Trace + left[1].Trace)
             ? new InnerWeights(weights, ofInner, left[0], left[1])
             : null;

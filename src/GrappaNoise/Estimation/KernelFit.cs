@@ -198,7 +198,11 @@ internal sealed class KernelFit
         pattern.TryResolve(position, out Int3 at) ? Composition.Action(pattern[at]) : Composition.Action(default);
 
     /// <summary>A row for each target. A source that is not read is zero.</summary>
-    private Matrix<ComplexOf<T>> Apply<T>((Int3 Target, int Kernel)[] targets, Action<Int3, Span<ComplexOf<T>>> read, Scratch owner)
+    private Matrix<ComplexOf<T>> Apply<T>(
+        (Int3 Target, int Kernel)[] targets,
+        Action<Int3, Span<ComplexOf<T>>> read,
+        Scratch owner
+    )
         where T : unmanaged
     {
         int coils = data.Coils;

@@ -12,8 +12,7 @@ internal sealed class HeadStart : IDisposable
     {
         this.memory = memory;
         NdArray data = part.KSpace.AsCoilData("kspace");
-        Energies = memory.Own(new SampleEnergies(data));
-        Samples = memory.Own(SampleMask.OfScan(part.KSpace, part.Mask, Energies));
+        Samples = memory.Own(SampleMask.OfScan(part.KSpace, part.Mask, part.MeasureEnergies(memory)));
         Sampling = memory.Own(
             new ScanSampling(part.KSpace, Samples, part.Calibration, settings.Kernel, settings.Circular)
         );
@@ -24,8 +23,6 @@ internal sealed class HeadStart : IDisposable
         LinearSteps steps = LinearSteps.Of(settings.Grid, [Operation]).Fused();
         CoilImages = steps.Apply(settings.Grid.KSpace(part.KSpace, "kspace"), memory).WithRank(settings.Grid.Rank);
     }
-
-    public SampleEnergies Energies { get; }
 
     public SampleMask Samples { get; }
 

@@ -43,8 +43,7 @@ internal sealed class PartAnalysis(AnalysisSettings settings, ScanPart part, Noi
     private SampleMask FindSamples(HeadStart? headStart, Scratch memory)
     {
         using var scratch = new Scratch();
-        SampleEnergies energies = headStart?.Energies
-            ?? scratch.Own(new SampleEnergies(part.KSpace.AsCoilData("kspace")));
+        SampleEnergies energies = part.MeasureEnergies(scratch);
         SampleMask samples = headStart?.Samples ?? memory.Own(SampleMask.OfScan(part.KSpace, part.Mask, energies));
         KSpaceCheck.Run(settings.AxisNumbers, part.KSpace, energies, samples, warnings);
         if (

@@ -189,7 +189,7 @@ internal sealed class ScanNoise(Grid grid, IScanParts parts, Warnings warnings)
         using var scratch = new Scratch();
         ScanPart part = parts.Read(number, scratch);
         NdArray data = part.KSpace.AsCoilData("kspace");
-        using var energies = new SampleEnergies(data);
+        SampleEnergies energies = part.MeasureEnergies(scratch);
         using SampleMask samples = SampleMask.OfScan(part.KSpace, part.Mask, energies);
         bool checks = effort == Effort.Checked;
         var blind = new BlindNoise(data, samples, energies)

@@ -28,6 +28,12 @@ internal sealed record ScanPart(NdArray KSpace)
     public NdArray[]? CoilMaps { get; init; }
 
     public GivenOperator? Reconstruction { get; init; }
+
+    /// <summary>Those of <see cref="KSpace"/>, if they were measured once for all who need them.</summary>
+    public SampleEnergies? Energies { get; init; }
+
+    public SampleEnergies MeasureEnergies(Scratch owner) =>
+        Energies ?? owner.Own(new SampleEnergies(KSpace.AsCoilData("kspace")));
 }
 
 /// <summary>
