@@ -58,10 +58,15 @@ Options = ParamSpec("Options")
 def _collecting(declared: Callable[Options, Result]) -> Callable[Options, Result]:
     """Passes on only the options that were given, as defaults would hide a file's."""
     signature = inspect.signature(declared)
+    positional = inspect.getfullargspec(declared).args
 
     @functools.wraps(declared)
     def collect(*arguments: Options.args, **keywords: Options.kwargs) -> Result:
-        given = dict(signature.bind(*arguments, **keywords).arguments)
+        given: dict[str, Any] = dict(zip(positional, arguments), **keywords)
+        is_complete = len(given) == len(arguments) + len(keywords) and "kspace" in given
+        if not (is_complete and given.keys() <= signature.parameters.keys()):
+            # It is slow, but words the error as for any function.
+            signature.bind(*arguments, **keywords)
         kspace = given.pop("kspace")
         if isinstance(kspace, Scan):
             return kspace.analyze(**given)

@@ -84,7 +84,10 @@ internal static class BindingCalls
     {
         NdArray ArrayOf(object?[] pair) =>
             pair[^1] as NdArray ?? throw new InputTypeException($"{pair[0]} must be an array of numbers.");
-        NdArray[] arrays = [.. given.List("arrays").Chunk(2).Select(ArrayOf)];
+
+        // A host that has not checked the arrays itself puts each one's name before it.
+        List<object?> listed = given.List("arrays");
+        NdArray[] arrays = [.. listed.Chunk(listed is [string, ..] ? 2 : 1).Select(ArrayOf)];
         return [.. ToolboxFunctions.Call(given["name"] as string ?? "", arrays)];
     }
 }

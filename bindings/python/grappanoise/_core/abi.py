@@ -18,6 +18,8 @@ from .types import Array, numeric
 _AXES = 32
 _NOTHING, _ARRAY, _FLAGS, _NUMBERS, _TEXT, _HANDLE, _LIST, _GROUP = range(8)
 _DTYPES = [np.dtype(code) for code in ("?", "i4", "i8", "f4", "f8", "c8", "c16")]
+_SCALARS = [ctypes.c_bool, c_int32, c_int64, ctypes.c_float, ctypes.c_double]
+_TYPESTRS = ["|u1", *(dtype.str for dtype in _DTYPES[1:])]
 _TYPES = {dtype: number for number, dtype in enumerate(_DTYPES, 1)}
 _ERRORS = {1: ValueError, 2: TypeError, 3: ValueError, 4: ValueError, 5: MemoryError}
 _CANCELLED = 6
@@ -115,7 +117,7 @@ class _Memory:
         self.__array_interface__ = {
             "version": 3,
             "data": (node.data, False),
-            "typestr": "|u1" if node.type == 1 else _DTYPES[node.type - 1].str,
+            "typestr": _TYPESTRS[node.type - 1],
             "shape": tuple(node.shape[: node.rank]),
             "strides": tuple(node.strides[: node.rank]),
         }
@@ -124,19 +126,22 @@ class _Memory:
         weakref.finalize(self, _library.gn_binding_release, owned).atexit = False
 
 
+def _new_children(node: Value, form: int, count: int, alive: list[Any]) -> Any:
+    children = (Value * count)()
+    node.form, node.shape[0], node.data = form, count, ctypes.addressof(children)
+    alive.append(children)
+    return children
+
+
 def _describe(node: Value, value: Any, name: str, alive: list[Any]) -> None:
-    if isinstance(value, (dict, Each)):
-        named = isinstance(value, dict)
-        entries = (
-            value.items() if isinstance(value, dict) else [(name, v) for v in value]
-        )
-        children = (Value * len(value))()
-        for child, (key, entry) in zip(children, entries):
+    if isinstance(value, dict):
+        children = _new_children(node, _GROUP, len(value), alive)
+        for child, (key, entry) in zip(children, value.items()):
             child.name = key.encode()
             _describe(child, entry, key, alive)
-        node.form, node.shape[0] = _GROUP if named else _LIST, len(value)
-        node.data = ctypes.addressof(children)
-        alive.append(children)
+    elif isinstance(value, Each):
+        for child, entry in zip(_new_children(node, _LIST, len(value), alive), value):
+            _describe(child, entry, name, alive)
     elif isinstance(value, Prepared):
         node.form, node.shape[0] = _LIST, value.node.shape[0]
         node.data = value.node.data
@@ -158,7 +163,7 @@ def _describe(node: Value, value: Any, name: str, alive: list[Any]) -> None:
 
 def _children(node: Value) -> list[Value]:
     has_children = node.form in (_LIST, _GROUP)
-    return list((Value * node.shape[0]).from_address(node.data)) if has_children else []
+    return (Value * node.shape[0]).from_address(node.data)[:] if has_children else []
 
 
 def _handle(node: Value) -> Handle:
@@ -172,32 +177,37 @@ def _close_handles(node: Value) -> None:
         _close_handles(child)
 
 
-def _numbers(node: Value, count: int) -> list[Any]:
+def _numbers(node: Value, count: int) -> Any:
+    if node.type <= len(_SCALARS):
+        return (_SCALARS[node.type - 1] * count).from_address(node.data)
     dtype = _DTYPES[node.type - 1]
     stored = ctypes.string_at(node.data, count * dtype.itemsize)
-    return list(np.frombuffer(stored, dtype).tolist())
+    return np.frombuffer(stored, dtype).tolist()
 
 
 def _unpack(node: Value, arguments: list[Any]) -> Any:
-    if node.form in (_LIST, _GROUP):
+    form = node.form
+    if form == _NOTHING:
+        return None
+    if form == _GROUP:
         children = _children(node)
-        values = [_unpack(child, arguments) for child in children]
-        names = [child.name.decode() for child in children]
-        return dict(zip(names, values)) if node.form == _GROUP else Each(values)
-    if node.form in (_NOTHING, _TEXT):
-        return node.data and ctypes.string_at(node.data).decode()
-    if node.form == _HANDLE:
+        return {child.name.decode(): _unpack(child, arguments) for child in children}
+    if form == _LIST:
+        return Each([_unpack(child, arguments) for child in _children(node)])
+    if form == _TEXT:
+        return ctypes.string_at(node.data).decode()
+    if form == _HANDLE:
         return _handle(node)
     if node.rank == 0:
         return _numbers(node, 1)[0]
-    if node.form == _NUMBERS:
+    if form == _NUMBERS:
         return tuple(_numbers(node, node.shape[0]))
     is_view, memory = not node.block, _Memory(node)
     array = np.asarray(memory)
     if is_view:
         arrays = (each for each in arguments if isinstance(each, np.ndarray))
         memory.viewed = [each for each in arrays if np.may_share_memory(array, each)]
-    return array.view(bool) if node.form == _FLAGS else array
+    return array.view(bool) if form == _FLAGS else array
 
 
 def _signal_watcher(raised: list[BaseException]) -> Generator[int, Any, None]:
@@ -251,8 +261,8 @@ def call(function: str, /, **arguments: Any) -> Any:
 
 
 def call_toolbox(name: str, /, **arrays: Any) -> list[Array]:
-    pairs = Each(x for key, value in arrays.items() for x in (key, numeric(value, key)))
-    return list(call("toolbox", name=name, arrays=pairs))
+    in_order = Each([numeric(value, key) for key, value in arrays.items()])
+    return list(call("toolbox", name=name, arrays=in_order))
 
 
 def get_threads() -> int:

@@ -1,6 +1,7 @@
 """From a scan to the linear operator that fills it."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -103,7 +104,7 @@ class Sampling(_Pattern):
 
 
 def _split(taps: Array, tap_counts: Array) -> tuple[Array, ...]:
-    stops = np.cumsum(tap_counts).tolist()
+    stops = list(itertools.accumulate(tap_counts.tolist()))
     return tuple(taps[start:stop] for start, stop in zip([0, *stops], stops))
 
 

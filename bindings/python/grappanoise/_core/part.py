@@ -1,6 +1,5 @@
 """One scan of a result."""
 
-import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,10 +64,17 @@ class Part(Stored):
         )
 
 
+def _copied(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: value.copy("K") if isinstance(value, np.ndarray) else value
+        for name, value in values.items()
+    }
+
+
 def part_from(found: dict[str, Any]) -> Part:
     if made := found["plan"]:
         # A plan with steps is made again from those.
-        whole = {} if made["steps"] else copy.deepcopy(found["operator"])
+        whole = {} if made["steps"] else _copied(found["operator"])
         found["plan"] = Plan.__new__(Plan)._adopt(made, {**whole, **made["noise"]})
         found["operator"] = operator_from(found["operator"])
     found["sampling"] = found["sampling"] and sampling_from(found["sampling"])
