@@ -17,17 +17,36 @@ internal static class Numbering
     {
         var numbers = new int[box.Stop[axis]];
         var firstWithHash = new Dictionary<long, int>();
-        var slice = new Box(box.Start.With(axis, 0), box.Stop.With(axis, 1));
+        Int3 start = box.Start.With(axis, 0),
+            stop = box.Stop.With(axis, 1);
+        long Hash(int index)
+        {
+            long hash = 0;
+            for (int a = start.A; a < stop.A; a++)
+            for (int b = start.B; b < stop.B; b++)
+            for (int c = start.C; c < stop.C; c++)
+                hash = (hash * SequenceComparer.Multiplier) + code(new Int3(a, b, c).With(axis, index)).GetHashCode();
+            return hash;
+        }
+
+        bool AreEqual(int index, int other)
+        {
+            for (int a = start.A; a < stop.A; a++)
+            for (int b = start.B; b < stop.B; b++)
+            for (int c = start.C; c < stop.C; c++)
+            {
+                if (code(new Int3(a, b, c).With(axis, index)) != code(new Int3(a, b, c).With(axis, other)))
+                    return false;
+            }
+            return true;
+        }
+
         for (int index = box.Start[axis]; index < box.Stop[axis] && box.Size[axis] > 1; index++)
         {
             Execution.Poll();
-            long hash = 0;
-            foreach (Int3 at in slice.Positions())
-                hash = (hash * SequenceComparer.Multiplier) + code(at.With(axis, index)).GetHashCode();
+            long hash = Hash(index);
             int first = firstWithHash.TryAdd(hash, index) ? index : firstWithHash[hash];
-            bool isEqual =
-                first == index || slice.Positions().All(at => code(at.With(axis, index)) == code(at.With(axis, first)));
-            numbers[index] = isEqual ? first : index;
+            numbers[index] = first == index || AreEqual(index, first) ? first : index;
         }
         return numbers;
     }

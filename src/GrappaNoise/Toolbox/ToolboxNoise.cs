@@ -66,7 +66,7 @@ internal sealed class ToolboxNoise
             [false, true, true]
         );
         int[] acquired = Lines(acqLines, "acqLines", size);
-        if (acquired.Length == 0 || acquired.Concat(missing).CountBy(line => line).Any(entry => entry.Value > 1))
+        if (acquired.Length == 0 || HasRepeats([.. acquired, .. missing]))
             throw new InputException(
                 "acqLines must list at least one line, and no line may appear twice in acqLines and mssLines together."
             );
@@ -74,24 +74,29 @@ internal sealed class ToolboxNoise
             pattern[new Int3(0, line, 0)] = new Cell(true, -1);
 
         var numbers = new Dictionary<int[], int>(SequenceComparer.Instance);
+
+        // The entry of N, and the offsets of its source lines.
+        var key = new int[1 + entries.Lines];
         for (int i = 0, first = 0; i < missing.Length; first += counts[i++])
         {
             if (chosen[i] == 0)
                 continue;
-            int[] lines = sources[first..(first + counts[i])];
+            ReadOnlySpan<int> lines = sources.AsSpan(first, counts[i]);
             if (lines.Length != entries.Lines)
                 throw new InputException(
                     $"LnsKnl{{{i + 1}}} lists {lines.Length} source lines, but kernel has {entries.Lines}."
                 );
-            foreach (int line in lines.Where(line => !pattern[new Int3(0, line, 0)].Acquired))
-                throw new InputException(
-                    $"LnsKnl{{{i + 1}}} fills line {missing[i] + 1} from line {line + 1}, which was not "
-                        + "acquired (it is not in acqLines)."
-                );
-            pattern[new Int3(0, missing[i], 0)] = new Cell(
-                false,
-                numbers.Number([chosen[i] - 1, .. lines.Select(line => grid.Axes[1].Reduce(line - missing[i]))])
-            );
+            key[0] = chosen[i] - 1;
+            for (int source = 0; source < lines.Length; source++)
+            {
+                if (!pattern[new Int3(0, lines[source], 0)].Acquired)
+                    throw new InputException(
+                        $"LnsKnl{{{i + 1}}} fills line {missing[i] + 1} from line {lines[source] + 1}, which was not "
+                            + "acquired (it is not in acqLines)."
+                    );
+                key[1 + source] = grid.Axes[1].Reduce(lines[source] - missing[i]);
+            }
+            pattern[new Int3(0, missing[i], 0)] = new Cell(false, numbers.Number([.. key]));
         }
         using KernelSet kernels = entries.Build([.. numbers.Keys.Select(key => new[] { (key[0], key[1..]) })]);
         return Evaluate(kernels, new SourceGroups(grid, pattern, kernels.Shapes).All(), singleCoils: false);
@@ -143,6 +148,14 @@ internal sealed class ToolboxNoise
             );
         }
         return Evaluate(kernels, groups, singleGamma);
+    }
+
+    private bool HasRepeats(int[] lines)
+    {
+        var isListed = new bool[size];
+        foreach (int line in lines)
+            isListed[line] = true;
+        return isListed.AsSpan().Count(true) < lines.Length;
     }
 
     // A variance map holds the variances of the real and the imaginary part as one complex number. The classes are the
