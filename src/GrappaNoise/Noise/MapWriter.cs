@@ -25,12 +25,14 @@ internal sealed class MapWriter
     private readonly Matrix<double> moments;
     private readonly Matrix<double> values;
     private readonly int lanes,
+        stride,
         channels;
 
     public MapWriter(CovarianceSeries series, NdArray?[] outputs, Int3 blockSize, int channels, Scratch scratch)
     {
         (this.series, this.outputs, this.channels, lanes) = (series, outputs, channels, Simd.Padded(blockSize.C));
-        moments = scratch.Matrix<double>(MomentCount, blockSize.A * blockSize.B * channels * lanes);
+        stride = Simd.Skewed<double>(lanes);
+        moments = scratch.Matrix<double>(MomentCount, blockSize.A * blockSize.B * channels * stride);
         values = scratch.Matrix<double>(2, moments.Columns, zeroed: false);
     }
 
@@ -54,12 +56,12 @@ internal sealed class MapWriter
     /// Where the moments of one line and channel go: a row for each moment, and a column for each pixel.
     /// </summary>
     public Matrix<double> Moments(int line, int channel = 0) =>
-        moments.ColumnRange(((line * channels) + channel) * lanes, lanes);
+        moments.ColumnRange(((line * channels) + channel) * stride, lanes);
 
     public void Write(Box block)
     {
         ScaleReferences(block);
-        var layout = new Layout(new Int3(block.Size.B * channels * lanes, channels * lanes, 1), lanes, 0);
+        var layout = new Layout(new Int3(block.Size.B * channels * stride, channels * stride, 1), stride, 0);
         for (int map = 0; map < Names.Length; map++)
         {
             if (outputs[map] is not { } output)
