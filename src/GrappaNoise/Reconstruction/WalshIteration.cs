@@ -45,7 +45,7 @@ internal unsafe struct WalshIteration<TWide, T>
         direction = start + coils;
         sensitivity = direction + coils;
         spare = sensitivity + coils;
-        parts = spare + coils + 3;
+        parts = spare + coils + 2;
     }
 
     /// <summary>Takes the last answer as the start, and spreads it over the whole window.</summary>
@@ -227,25 +227,23 @@ internal unsafe struct WalshIteration<TWide, T>
     private readonly (TWide Energy, TWide Gain) Whiten()
     {
         nint nextRow = coils;
-        for (int row = 0; row < coils; row += 4)
+        for (int row = 0; row < coils; row += 3)
         {
-            WideComplex<TWide, T> w0 = default,
+            GaussSum<TWide, T> w0 = default,
                 w1 = default,
-                w2 = default,
-                w3 = default;
+                w2 = default;
             ComplexOf<T>* entry = setup.Inverse + (row * nextRow);
             for (WideComplex<TWide, T>* s = sensitivity, stop = sensitivity + coils; s < stop; s++, entry++)
             {
                 WideComplex<TWide, T> value = *s;
-                w0.AddProduct(WideComplex<TWide, T>.Broadcast(entry), value);
-                w1.AddProduct(WideComplex<TWide, T>.Broadcast(entry + nextRow), value);
-                w2.AddProduct(WideComplex<TWide, T>.Broadcast(entry + (2 * nextRow)), value);
-                w3.AddProduct(WideComplex<TWide, T>.Broadcast(entry + (3 * nextRow)), value);
+                TWide ofParts = value.Re + value.Im;
+                w0.AddProduct(entry, value, ofParts);
+                w1.AddProduct(entry + nextRow, value, ofParts);
+                w2.AddProduct(entry + (2 * nextRow), value, ofParts);
             }
-            spare[row] = w0;
-            spare[row + 1] = w1;
-            spare[row + 2] = w2;
-            spare[row + 3] = w3;
+            w0.Store(spare + row);
+            w1.Store(spare + row + 1);
+            w2.Store(spare + row + 2);
         }
         TWide energy = default,
             gain = default;

@@ -42,5 +42,5 @@ internal readonly unsafe struct WalshSetup<T>
     public nint LineLength => ((2 * Coils) + 1) * Lanes;
 
     /// <summary>The numbers that a <see cref="WalshIteration{TWide, T}"/> keeps for each pixel.</summary>
-    public int StateLength => 2 * ((4 * Coils) + 3 + (Width.B * (Coils + 1)));
+    public int StateLength => 2 * ((4 * Coils) + 2 + (Width.B * (Coils + 1)));
 }

@@ -62,8 +62,8 @@ internal sealed unsafe class WalshTracker<T>
             .. Enumerable.Range(0, 2 * coils).Select(row => Precision<T>.Of(scale * metric.CoilScales[row / 2])),
         ];
 
-        // The rows of the inverse are taken four at a time.
-        NativeBuffer<ComplexOf<T>> inverse = scratch.Buffer<ComplexOf<T>>(coils * (coils + 3));
+        // The rows of the inverse are taken three at a time.
+        NativeBuffer<ComplexOf<T>> inverse = scratch.Buffer<ComplexOf<T>>(coils * (coils + 2));
         Precision<T>.Convert(metric.Inverse.Entries, inverse.Span);
         int[] liveCoils =
         [
