@@ -6,6 +6,10 @@ namespace GrappaNoise.Compute;
 /// <summary>Copies pieces too short to be worth a call, whose bytes are a multiple of 8.</summary>
 internal static unsafe class ShortCopy
 {
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Row(void* from, void* to, nint bytes) => Rows(from, 0, to, 0, 1, bytes);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Rows(void* from, nint fromBytes, void* to, nint toBytes, int rows, nint bytes)
     {
         if (bytes >= Vector<byte>.Count)
