@@ -32,6 +32,13 @@ internal sealed unsafe class Prefetcher
         );
     }
 
+    /// <summary>Asks for some consecutive bytes at once.</summary>
+    public static void FetchRun(void* first, int bytes)
+    {
+        for (int offset = 0; Sse.IsSupported && offset < bytes; offset += CacheLine)
+            Sse.Prefetch1((byte*)first + offset);
+    }
+
     /// <summary>The block may lie beyond the array: a prefetch never faults.</summary>
     public void Fetch(Int3 start, int share, int shares)
     {

@@ -65,9 +65,10 @@ internal unsafe struct WalshIteration<TWide, T>
     {
         WideComplex<TWide, T>* part = parts + ((firstLine + line) % setup.Width.B * (coils + 1));
         new Span<WideComplex<TWide, T>>(part, coils + 1).Clear();
+        int place = (firstLine + line) % setup.PlaneLines;
         for (int plane = 0; plane < setup.Width.A; plane++)
         {
-            T* samples = window + (((plane * setup.PlaneLines) + line) * setup.LineLength);
+            T* samples = window + (((plane * setup.PlaneLines) + place) * setup.LineLength);
             part[coils].Re += AddLine(samples, part);
             for (int lane = 0; lane < setup.Width.C; lane++)
                 part[coils].Im += TWide.Load(samples + (2 * coils * setup.Lanes) + lane);

@@ -33,12 +33,9 @@ internal sealed unsafe class WalshTracker<T>
     // The energy of all images is scaled to about 2⁶⁴, in the middle of a float's range for squares.
     private const int ExponentOfLength = 32;
 
-    private readonly CoilData<T> images;
     private readonly WalshWindow window;
-    private readonly Int3 lineCounts;
-    private readonly NativeBuffer<T> lines,
-        states;
-    private readonly T[] rowScales;
+    private readonly WalshLines<T> lines;
+    private readonly NativeBuffer<T> states;
     private readonly WalshSetup<T> setup;
 
     public WalshTracker(
@@ -51,16 +48,14 @@ internal sealed unsafe class WalshTracker<T>
         Scratch scratch
     )
     {
-        (this.images, this.window) = (images, window);
+        this.window = window;
         int coils = images.Coils;
         Int3 width = window.Width;
         double energy = coilEnergies.Zip(metric.CoilScales, (sum, factor) => sum * factor * factor).Sum();
         double scale = energy > 0 ? Math.ScaleB(1, ExponentOfLength - Math.ILogB(Math.Sqrt(energy))) : 1;
         scale = typeof(T) == typeof(float) ? Math.Min(scale, float.MaxValue / metric.CoilScales.Max() / 2) : scale;
-        rowScales =
-        [
-            .. Enumerable.Range(0, 2 * coils).Select(row => Precision<T>.Of(scale * metric.CoilScales[row / 2])),
-        ];
+        double[] coilScales = Array.ConvertAll(metric.CoilScales, factor => scale * factor);
+        lines = new WalshLines<T>(images, block, window, coilScales, scratch);
 
         // The rows of the inverse are taken three at a time.
         NativeBuffer<ComplexOf<T>> inverse = scratch.Buffer<ComplexOf<T>>(coils * (coils + 2));
@@ -87,13 +82,12 @@ internal sealed unsafe class WalshTracker<T>
 
         // Marchenko and Pastur: noise alone gives its largest eigenvalue about this share of the trace.
         double shareOfNoise = Math.Pow((1 / Math.Sqrt(liveCoils.Length)) + (1 / Math.Sqrt(width.Volume)), 2);
-        lineCounts = (block + width - Int3.One) with { C = 1 };
         setup = new WalshSetup<T>
         {
             Coils = coils,
             Width = width,
-            Lanes = Simd.Padded(block.C) + Simd.Padded(width.C),
-            PlaneLines = lineCounts.B,
+            Lanes = lines.Lanes,
+            PlaneLines = lines.OfPlane,
             Inverse = inverse.Data,
             CoilScales = Narrowed(metric.CoilScales),
             InverseScales = Narrowed(metric.CoilScales.Select(factor => factor > 0 ? 1 / factor : 0)),
@@ -104,7 +98,6 @@ internal sealed unsafe class WalshTracker<T>
             FaintestTrace = Precision<T>.Of(FaintShare * width.Volume * (energy * scale * scale) / images.Size.Volume),
             ShareOfSignal = Precision<T>.Of(shareOfNoise < LargestTellingShare ? AboveNoise * shareOfNoise : 0),
         };
-        lines = scratch.Buffer<T>(lineCounts.Volume * setup.LineLength);
         states = scratch.Buffer<T>(Simd.Tile * setup.StateLength);
     }
 
@@ -130,49 +123,6 @@ internal sealed unsafe class WalshTracker<T>
         return Array.ConvertAll(terms, term => (term.Coil, term.Factor / largest));
     }
 
-    private T* Line(Int3 at) => lines.Data + (lineCounts.IndexOf(at with { C = 0 }) * setup.LineLength) + at.C;
-
-    private void Load<TWide>(Box block, Int3 offset)
-        where TWide : unmanaged, IWide<TWide, T>
-    {
-        Int3 origin = block.Start - Int3.Of(axis => setup.Width[axis] / 2),
-            withMargin = block.Size + setup.Width - Int3.One;
-        Box lattice = window.Indices(new Box(default, images.Size), offset);
-        var inside = new Box(Int3.Max(origin, default), Int3.Min(origin + withMargin, lattice.Stop));
-        (nint lanes, int rows) = (setup.Lanes, rowScales.Length);
-        (int firstLane, int count) = (inside.Start.C - origin.C, inside.Size.C);
-        foreach (Int3 first in Box.At(origin, withMargin with { C = 1 }).Positions())
-        {
-            T* line = Line(first - origin);
-            bool isInside = inside.Contains(first with { C = inside.Start.C });
-            if (!isInside || count < withMargin.C || block.Size.C % Simd.Tile != 0)
-                new Span<T>(line, (int)setup.LineLength).Clear();
-            if (!isInside)
-                continue;
-            Transposition.Turn(
-                (T*)images.At(window.Pixel(first with { C = inside.Start.C }, offset)),
-                rows * window.Step.C,
-                line + firstLane,
-                lanes,
-                count,
-                rows
-            );
-            for (T* column = line; column < line + firstLane + count; column += TWide.Count)
-            {
-                TWide energy = default;
-                T* row = column;
-                foreach (T scale in rowScales)
-                {
-                    TWide x = TWide.Load(row) * TWide.Broadcast(scale);
-                    x.Store(row);
-                    TWide.Accumulate(ref energy, x, x);
-                    row += lanes;
-                }
-                energy.Store(row);
-            }
-        }
-    }
-
     private void Track<TWide>(Box block, Int3 offset, int lane, CoilData<T> output, Int3 origin)
         where TWide : unmanaged, IWide<TWide, T>
     {
@@ -188,6 +138,7 @@ internal sealed unsafe class WalshTracker<T>
             // Back and forth, so that each line follows a neighbour.
             bool forth = a % 2 == 0;
             var at = new Int3(a, forth ? turn : block.Size.B - 1 - turn, lane);
+            lines.Reach<TWide>(at.B);
             int? newLine =
                 sharing == 0 ? null
                 : forth ? setup.Width.B - 1
@@ -227,7 +178,7 @@ internal sealed unsafe class WalshTracker<T>
             Convergence worst = Convergence.StartServes;
             for (int number = 0; number < registers.Length; number++)
             {
-                T* samples = Line(corner) + (number * TWide.Count);
+                T* samples = lines.Plane(corner.A) + corner.C + (number * TWide.Count);
                 if (step == 1 && newLine is int line)
                     registers[number].Spread(samples, corner.B, line);
                 else
@@ -251,7 +202,7 @@ internal sealed unsafe class WalshTracker<T>
         public void Run<TWide>()
             where TWide : unmanaged, IWide<TWide, T>
         {
-            tracker.Load<TWide>(block, offset);
+            tracker.lines.Begin(block, offset);
             for (int lane = 0; lane < block.Size.C; lane += Simd.Tile)
             {
                 Execution.Poll();

@@ -10,7 +10,7 @@ namespace GrappaNoise.Reconstruction;
 internal static class WalshWeights
 {
     // A block with its margin fits the cache. It does not depend on the number of threads, and so no result does.
-    private static readonly Int3 BlockInImage = new(1, 64, 32),
+    private static readonly Int3 BlockInImage = new(1, 64, Simd.Tile),
         BlockInVolume = new(8, 32, 32);
 
     /// <summary>Turns coil images in the engine's layout into their weights.</summary>
