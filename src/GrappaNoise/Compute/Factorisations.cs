@@ -5,7 +5,7 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace GrappaNoise.Compute;
 
-/// <summary>The factorisations of coil-sized matrices, from Math.NET. Matrices are row-major arrays.</summary>
+/// <summary>The factorisations of coil-sized matrices, mostly from Math.NET. Matrices are row-major arrays.</summary>
 internal static class Factorisations
 {
     private const double RankTolerance = 1e-12;
@@ -77,10 +77,24 @@ internal static class Factorisations
     /// </summary>
     public static (double[] Values, CoilMatrix Vectors) Eigen(CoilMatrix hermitian)
     {
-        double scale = Math.Max(hermitian.Entries.Max(value => value.Magnitude), 1e-300);
-        var eigen = Decompose(hermitian.Entries, hermitian.Rows, scale);
-        Complex[] rows = eigen.EigenVectors.ConjugateTranspose().ToRowMajorArray();
-        return ([.. eigen.EigenValues.Select(value => value.Real * scale)], CoilMatrix.Square(hermitian.Rows, rows));
+        using var scratch = new Scratch();
+        (int size, double scale) = (hermitian.Rows, ScaleOf(hermitian));
+        var spectrum = new HermitianSpectrum(
+            scratch.Matrix<Complex>(size, size, Scaled(hermitian.Entries, scale)),
+            scratch
+        );
+        Arrays.Matrix<Complex> descending = spectrum.Vectors(size);
+        return (
+            [.. spectrum.Values.Reverse().Select(value => value * scale)],
+            CoilMatrix.Of(size, size, (row, column) => Complex.Conjugate(descending[column, size - 1 - row]))
+        );
+    }
+
+    /// <summary>The same rows for a caller whose results depend on their phases, which must never change.</summary>
+    public static CoilMatrix PhasedEigenvectors(CoilMatrix hermitian)
+    {
+        var eigen = Decompose(hermitian.Entries, hermitian.Rows, ScaleOf(hermitian));
+        return CoilMatrix.Square(hermitian.Rows, eigen.EigenVectors.ConjugateTranspose().ToRowMajorArray());
     }
 
     /// <summary>The solution X of A X = B for square matrices.</summary>
@@ -103,14 +117,19 @@ internal static class Factorisations
         return hasFullRank ? 0 : Eigen(correlation).Values.Count(value => value < rounding);
     }
 
-    private static Evd<Complex> Decompose(Complex[] hermitian, int size, double scale)
+    private static double ScaleOf(CoilMatrix matrix) => Math.Max(matrix.Entries.Max(value => value.Magnitude), 1e-300);
+
+    private static Evd<Complex> Decompose(Complex[] hermitian, int size, double scale) =>
+        Dense(Scaled(hermitian, scale), size).Evd(Symmetricity.Hermitian);
+
+    private static Complex[] Scaled(Complex[] hermitian, double scale)
     {
         Complex[] scaled = Array.ConvertAll(hermitian, value => new Complex(
             value.Real / scale,
             value.Imaginary / scale
         ));
         return scaled.All(Complex.IsFinite)
-            ? Dense(scaled, size).Evd(Symmetricity.Hermitian)
+            ? scaled
             : throw new InputException("The data is so large or so small that its covariance is not finite. Scale it.");
     }
 

@@ -58,7 +58,7 @@ internal sealed record CoilProcessing(CoilMatrix Matrix, double SnrLoss)
 
     private static CoilMatrix Strongest(CoilMatrix products, int count)
     {
-        CoilMatrix ascending = Factorisations.Eigen(products).Vectors;
+        CoilMatrix ascending = Factorisations.PhasedEigenvectors(products);
         return CoilMatrix.Of(count, products.Rows, (row, column) => ascending[products.Rows - 1 - row, column]);
     }
 

@@ -1,8 +1,8 @@
-namespace GrappaNoise.Sense;
+namespace GrappaNoise.Compute;
 
 /// <summary>
-/// All eigenvalues of a Hermitian matrix, and the eigenvectors of the largest. Math.NET's solver has no SIMD, and at the
-/// size of a calibration matrix it would take longer than all the rest of a reconstruction.
+/// All eigenvalues of a Hermitian matrix, and the eigenvectors of the largest. Math.NET's solver has no SIMD. It takes
+/// twice as long for 32 coils, and for a calibration matrix longer than all the rest of a reconstruction.
 /// </summary>
 internal sealed class HermitianSpectrum
 {
