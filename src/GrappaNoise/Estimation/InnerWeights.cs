@@ -17,10 +17,12 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
     /// <summary>The mean of xᴴ x over the residual of all outer samples.</summary>
     public CoilMatrix Left => 0.5 * (Nearer + Farther);
 
+    /// <summary>A fit to the same outer rows spares half of them a product.</summary>
     public static InnerWeights? Fit<T>(
         NeighbourEquations equations,
         Int3[] inner,
         Matrix<ComplexOf<T>> outerRows,
+        OuterFit? ofOuterRows,
         Scratch owner
     )
         where T : unmanaged
@@ -40,13 +42,19 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
 
         Matrix<ComplexOf<T>> ofNeighbours = owner.Narrowed<T>(weights);
         int half = outerRows.Rows / 2;
-        Matrix<ComplexOf<T>>[] halves = [outerRows.RowRange(0, half), outerRows.RowRange(half, outerRows.Rows - half)];
-        var left = new CoilMatrix[halves.Length];
-        WorkerPool.Run(halves.Length, scratch =>
-            number => left[number] = LeftOf(halves[number], ofNeighbours, scratch)
-        );
-        return double.IsFinite(ofInner.Trace + left[0].Trace + left[1].Trace)
-            ? new InnerWeights(weights, ofInner, left[0], left[1])
+        Matrix<ComplexOf<T>> nearRows = outerRows.RowRange(0, half),
+            farRows = outerRows.RowRange(half, outerRows.Rows - half);
+        Func<CoilMatrix>[] sumsLeft =
+        [
+            () => LeftOf(farRows, ofNeighbours),
+            () => ofOuterRows?.LeftBy(weights) ?? LeftOf(nearRows, ofNeighbours),
+        ];
+        var left = new CoilMatrix[sumsLeft.Length];
+        WorkerPool.Run(left.Length, _ => number => left[number] = sumsLeft[number]());
+        CoilMatrix far = left[0],
+            near = ofOuterRows is null ? left[1] : left[1] + (-1 * far);
+        return double.IsFinite(ofInner.Trace + near.Trace + far.Trace)
+            ? new InnerWeights(weights, ofInner, 1.0 / nearRows.Rows * near, 1.0 / farRows.Rows * far)
             : null;
     }
 
@@ -70,12 +78,13 @@ internal sealed record InnerWeights(Matrix<Complex> Weights, CoilMatrix Inner, C
         return sum;
     }
 
-    private static CoilMatrix LeftOf<T>(Matrix<ComplexOf<T>> rows, Matrix<ComplexOf<T>> weights, Scratch scratch)
+    private static CoilMatrix LeftOf<T>(Matrix<ComplexOf<T>> rows, Matrix<ComplexOf<T>> weights)
         where T : unmanaged
     {
+        using var scratch = new Scratch();
         Matrix<ComplexOf<T>> residual = scratch.Matrix<ComplexOf<T>>(rows.Rows, weights.Columns, zeroed: false);
         rows.ColumnRange(weights.Rows, weights.Columns).CopyTo(residual);
         Gemm.Fast.Add(residual, rows.ColumnRange(0, weights.Rows), weights, -1);
-        return CoilMatrix.OfUpperTriangle(NeighbourEquations.Products(residual, scratch), rows.Rows);
+        return CoilMatrix.OfUpperTriangle(NeighbourEquations.Products(residual, scratch), 1);
     }
 }

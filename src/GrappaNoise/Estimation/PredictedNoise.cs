@@ -56,8 +56,10 @@ internal static class PredictedNoise
         InnerWeights? inner = null;
         if (ofCheck is not null)
         {
-            Matrix<ComplexOf<T>> outer = ofCheck == stencil ? rows : equations.Rows<T>(ofCheck.Positions, scratch);
-            inner = InnerWeights.Fit(equations, ofCheck.Inner, outer, scratch);
+            bool isSame = ofCheck == stencil;
+            Matrix<ComplexOf<T>> outer = isSame ? rows : equations.Rows<T>(ofCheck.Positions, scratch);
+            OuterFit? fit = isSame ? new(system.ColumnRange(0, unknowns), weights, spare * observed) : null;
+            inner = InnerWeights.Fit(equations, ofCheck.Inner, outer, fit, scratch);
         }
         CoilMatrix strong = equations.Coils.Strong;
         (CoilMatrix? noise, CoilMatrix? second) = (null, null);
