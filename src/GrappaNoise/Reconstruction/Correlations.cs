@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace GrappaNoise.Reconstruction;
 
 /// <summary>A block of normal equations: the sum of x(t + First)ᴴ y(t + Second) over the positions t of a box.</summary>
@@ -53,10 +51,14 @@ internal static class Correlations
     private static CoilData<double> Scaled(NdArray data, double scale, string name, Scratch owner)
     {
         var copy = CoilData<double>.Allocate(data.GridSize, data.Coils, owner);
-        CoilMixing.Transform(data, copy.AsArray(), _ => (from, to) =>
+        Blocks blocks = Blocks.RowMajor(data);
+        WorkerPool.Run(blocks.Count, _ => item =>
             {
-                Arguments.RequireFinite(from.Elements, name);
-                TensorPrimitives.Multiply(from.Reals, scale, to.Reals);
+                Box block = blocks[item];
+                Matrix<Complex> rows = copy.Rows(copy.Size.IndexOf(block.Start), (int)block.Size.Volume).As<Complex>();
+                data.Read(block, rows.Elements);
+                Arguments.RequireFinite(rows.Elements, name);
+                Spans.Scale(rows.Reals, scale);
             });
         return copy;
     }
