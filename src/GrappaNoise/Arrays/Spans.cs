@@ -87,5 +87,12 @@ internal static class Spans
         }
     }
 
+    public static void Scale(Span<Complex> values, Complex factor)
+    {
+        Vector128<double> timesI = Vector128.Create(-factor.Imaginary, factor.Imaginary);
+        foreach (ref Vector128<double> value in MemoryMarshal.Cast<Complex, Vector128<double>>(values))
+            value = (value * factor.Real) + (Vector128.Shuffle(value, Vector128.Create(1L, 0)) * timesI);
+    }
+
     public static void Scale(Span<double> values, double scale) => TensorPrimitives.Multiply(values, scale, values);
 }

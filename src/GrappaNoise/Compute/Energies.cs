@@ -12,8 +12,10 @@ internal static unsafe class Energies
         using var scratch = new Scratch();
         int parts = 2 * data.Coils;
         Matrix<double> sums = scratch.Matrix<double>(data.Ranges, parts, zeroed: false);
-        WorkerPool.Run(data.Ranges, _ => range =>
+        WorkerPool.Run(data.Ranges, _ => item =>
             {
+                // Backwards, which leaves the first positions in the cache for whatever comes next.
+                int range = data.Ranges - 1 - item;
                 (int first, int count) = data.Range(range);
                 DownColumns(data.Rows(first, count).As<T>(), sums.RowRange(range, 1));
             });

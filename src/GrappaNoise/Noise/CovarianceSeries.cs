@@ -137,8 +137,7 @@ internal sealed class CovarianceSeries
         Complex factor = 1;
         foreach ((int axis, GridAxis along) in grid.Axes.Index())
             factor *= along.AboutMiddle.Ramp(lag[axis]) * along.Ramp(-lag[axis]);
-        foreach (ref Complex entry in sum.Elements)
-            entry *= factor;
+        Spans.Scale(sum.Elements, factor);
     }
 
     private Matrix<double> Basis(Grid grid, ColumnVariances? columns, int axis, Scratch owner)

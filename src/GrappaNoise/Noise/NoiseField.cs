@@ -47,7 +47,12 @@ internal sealed class NoiseField : IDisposable
     {
         Int3 size = oriented.GridSize;
         bool acrossPlanes = size.B == 1 || oriented.DensestAxis == 0;
-        int lines = oriented.Coils <= 16 ? 16 : 8;
+        // Six lines are one tile of a product, but eight fill a cache line if they lie side by side.
+        int lines =
+            oriented.Coils <= 16 ? 16
+            : oriented.DensestAxis == 2 ? 6
+            : 8;
+
         // Several rows of a plane share one pass over its coefficients.
         return new Blocks(
             new Box(default, size),

@@ -18,8 +18,10 @@ internal static class NoiseMaps
             var writer = new MapWriter(field.Covariance, outputs, blocks.Size, 1, scratch);
             return item =>
             {
-                forms.Evaluate(blocks[item], line => writer.Moments(line));
-                writer.Write(blocks[item]);
+                // The weights that were made last are still in the cache.
+                Box block = blocks[blocks.Count - 1 - item];
+                forms.Evaluate(block, line => writer.Moments(line));
+                writer.Write(block);
             };
         });
     }
