@@ -138,7 +138,10 @@ internal sealed unsafe class WalshTracker<T>
             // Back and forth, so that each line follows a neighbour.
             bool forth = a % 2 == 0;
             var at = new Int3(a, forth ? turn : block.Size.B - 1 - turn, lane);
+            long position = output.Size.IndexOf(window.Pixel(block.Start + at, offset) - origin);
+            int step = window.Step.C;
             lines.Reach<TWide>(at.B);
+            Prefetcher.FetchRun(output.At(position), pixels * output.Coils * sizeof(ComplexOf<T>));
             int? newLine =
                 sharing == 0 ? null
                 : forth ? setup.Width.B - 1
@@ -157,8 +160,6 @@ internal sealed unsafe class WalshTracker<T>
             };
             sharing = steps > 1 ? 1 : sharing + 1;
             sharing = sharing < mostLines ? sharing : 0;
-            long position = output.Size.IndexOf(window.Pixel(block.Start + at, offset) - origin);
-            int step = window.Step.C;
             for (int number = 0, first = 0; number < registers.Length; number++, first += TWide.Count)
                 registers[number]
                     .Store(output.At(position + (first * step)), step, Math.Min(TWide.Count, pixels - first));
