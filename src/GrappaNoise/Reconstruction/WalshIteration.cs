@@ -36,24 +36,26 @@ internal unsafe struct WalshIteration<TWide, T>
     // For each line of the window: its part of s, and then its parts of Σ |xᴴ w|² and of the trace, as Re and Im.
     private readonly WideComplex<TWide, T>* parts;
     private TWide lastTurn,
-        hasDirection;
+        hasDirection,
+        lastGain;
 
     public WalshIteration(WalshSetup<T> setup, T* state)
     {
         (this.setup, coils) = (setup, setup.Coils);
         start = (WideComplex<TWide, T>*)state;
         direction = start + coils;
-        sensitivity = direction + coils;
-        spare = sensitivity + coils;
-        parts = spare + coils + 2;
+        sensitivity = direction + coils + WalshSetup<T>.Overhang;
+        spare = sensitivity + coils + WalshSetup<T>.Overhang;
+        parts = spare + coils;
     }
 
-    /// <summary>Takes the last answer as the start, and spreads it over the whole window.</summary>
+    /// <summary>Takes the last answer at wᴴ Γ w = 1 as the start, and spreads it over the whole window.</summary>
     public readonly void Restart(T* window, int firstLine)
     {
+        TWide toUnit = TWide.SquareRoot(Inverse(lastGain));
         for (int coil = 0; coil < coils; coil++)
         {
-            start[coil] = direction[coil];
+            start[coil] = direction[coil].Times(toUnit);
             start[coil].Re += TWide.Broadcast(setup.FirstStart[coil]) * (Constant(1) - hasDirection);
         }
         for (int line = 0; line < setup.Width.B; line++)
@@ -92,7 +94,7 @@ internal unsafe struct WalshIteration<TWide, T>
         TWide unsettled = TWide.WhereAbove(turn, tolerance, TWide.WhereAbove(turn * rest * rest, tolerance, one));
         if (!isFirstOfLine)
             unsettled = TWide.WhereAbove(Constant(SquaredTailOfSteps) * turn * turn, tolerance * lastTurn, unsettled);
-        lastTurn = turn;
+        (lastTurn, lastGain) = (turn, gain);
 
         // A start at right angles to all samples leaves nothing, and the next step starts afresh.
         hasDirection = TWide.WhereAbove(gain, Constant(SmallestDivisor), one);
@@ -111,22 +113,20 @@ internal unsafe struct WalshIteration<TWide, T>
     /// </summary>
     public readonly void Store(ComplexOf<T>* output, int step, int pixels)
     {
-        TWide energy = default,
-            gain = default;
+        TWide energy = default;
         for (int coil = 0; coil < coils; coil++)
-        {
             energy += sensitivity[coil].Times(TWide.Broadcast(setup.InverseScales[coil])).NormSquared();
-            gain += sensitivity[coil].ConjugateTimes(direction[coil]).Re;
-        }
         WideComplex<TWide, T> reference = default;
         for (int coil = setup.ReferenceCoils.Start; coil < setup.ReferenceCoils.Stop; coil++)
             reference.AddProduct(WideComplex<TWide, T>.Broadcast(setup.Reference + coil), sensitivity[coil]);
         TWide toUnit = TWide.SquareRoot(Inverse(reference.NormSquared()));
         WideComplex<TWide, T> phase = reference.Times(toUnit);
         phase.Re += Constant(1) - TWide.WhereAbove(toUnit, default, Constant(1));
-        WideComplex<TWide, T> factor = phase.Times(TWide.SquareRoot(energy) * Inverse(gain));
-        for (int coil = 0; coil < coils; coil++)
-            spare[coil] = factor.ConjugateTimes(direction[coil]).Times(TWide.Broadcast(setup.CoilScales[coil]));
+        WideComplex<TWide, T> factor = phase.Times(TWide.SquareRoot(energy) * Inverse(lastGain));
+        WideComplex<TWide, T>* from = direction,
+            to = spare;
+        foreach (T scale in new ReadOnlySpan<T>(setup.CoilScales, coils))
+            *to++ = factor.ConjugateTimes(*from++).Times(TWide.Broadcast(scale));
         Transposition.Turn((T*)spare, TWide.Count, (T*)output, 2 * coils * step, 2 * coils, pixels);
     }
 
@@ -142,24 +142,32 @@ internal unsafe struct WalshIteration<TWide, T>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private readonly (TWide Trace, TWide Quotient) AddParts()
     {
-        WideComplex<TWide, T> totals = SumOfParts(coils);
+        nint nextPart = coils + 1;
+        WideComplex<TWide, T>* stop = parts + (setup.Width.B * nextPart);
+        WideComplex<TWide, T> totals = default;
+        for (WideComplex<TWide, T>* part = parts; part < stop; part += nextPart)
+            totals += part[coils];
         TWide perTrace = Inverse(totals.Im);
-        for (int coil = 0; coil < coils; coil++)
-            sensitivity[coil] = SumOfParts(coil).Times(perTrace);
-        return (totals.Im, totals.Re * perTrace);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly WideComplex<TWide, T> SumOfParts(int entry)
-    {
-        WideComplex<TWide, T>* part = parts + entry;
-        WideComplex<TWide, T> sum = *part;
-        for (int line = 1; line < setup.Width.B; line++)
+        for (int coil = 0; coil < coils; coil += 4)
         {
-            part += coils + 1;
-            sum += *part;
+            WideComplex<TWide, T> s0 = default,
+                s1 = default,
+                s2 = default,
+                s3 = default;
+            for (WideComplex<TWide, T>* part = parts + coil; part < stop; part += nextPart)
+            {
+                s0 += part[0];
+                s1 += part[1];
+                s2 += part[2];
+                s3 += part[3];
+            }
+            WideComplex<TWide, T>* s = sensitivity + coil;
+            s[0] = s0.Times(perTrace);
+            s[1] = s1.Times(perTrace);
+            s[2] = s2.Times(perTrace);
+            s[3] = s3.Times(perTrace);
         }
-        return sum;
+        return (totals.Im, totals.Re * perTrace);
     }
 
     /// <summary>Adds Σ x (xᴴ w) along a line of the window, and returns Σ |xᴴ w|².</summary>
@@ -223,7 +231,7 @@ internal unsafe struct WalshIteration<TWide, T>
         return c0.NormSquared() + c1.NormSquared() + c2.NormSquared() + c3.NormSquared() + c4.NormSquared();
     }
 
-    /// <summary>Sets w to Γ⁻¹ s at wᴴ Γ w = 1. Returns ‖s‖² and sᴴ Γ⁻¹ s.</summary>
+    /// <summary>Sets w to Γ⁻¹ s. Returns ‖s‖² and sᴴ Γ⁻¹ s.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private readonly (TWide Energy, TWide Gain) Whiten()
     {
@@ -242,20 +250,17 @@ internal unsafe struct WalshIteration<TWide, T>
                 w1.AddProduct(entry + nextRow, value, ofParts);
                 w2.AddProduct(entry + (2 * nextRow), value, ofParts);
             }
-            w0.Store(spare + row);
-            w1.Store(spare + row + 1);
-            w2.Store(spare + row + 2);
+            w0.Store(direction + row);
+            w1.Store(direction + row + 1);
+            w2.Store(direction + row + 2);
         }
         TWide energy = default,
             gain = default;
         for (int coil = 0; coil < coils; coil++)
         {
             energy += sensitivity[coil].NormSquared();
-            gain += sensitivity[coil].ConjugateTimes(spare[coil]).Re;
+            gain += sensitivity[coil].ConjugateTimes(direction[coil]).Re;
         }
-        TWide toUnit = TWide.SquareRoot(Inverse(gain));
-        for (int coil = 0; coil < coils; coil++)
-            direction[coil] = spare[coil].Times(toUnit);
         return (energy, gain);
     }
 }

@@ -4,6 +4,9 @@ namespace GrappaNoise.Reconstruction;
 internal readonly unsafe struct WalshSetup<T>
     where T : unmanaged
 {
+    /// <summary>Loops take up to four coils at a time, and so go this far beyond the last.</summary>
+    public const int Overhang = 3;
+
     public int Coils { get; init; }
 
     /// <summary>The window.</summary>
@@ -42,5 +45,5 @@ internal readonly unsafe struct WalshSetup<T>
     public nint LineLength => ((2 * Coils) + 1) * Lanes;
 
     /// <summary>The numbers that a <see cref="WalshIteration{TWide, T}"/> keeps for each pixel.</summary>
-    public int StateLength => 2 * ((4 * Coils) + 2 + (Width.B * (Coils + 1)));
+    public int StateLength => 2 * ((4 * Coils) + (3 * Overhang) + (Width.B * (Coils + 1)));
 }

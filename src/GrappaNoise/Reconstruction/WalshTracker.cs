@@ -57,8 +57,7 @@ internal sealed unsafe class WalshTracker<T>
         double[] coilScales = Array.ConvertAll(metric.CoilScales, factor => scale * factor);
         lines = new WalshLines<T>(images, block, window, coilScales, scratch);
 
-        // The rows of the inverse are taken three at a time.
-        NativeBuffer<ComplexOf<T>> inverse = scratch.Buffer<ComplexOf<T>>(coils * (coils + 2));
+        NativeBuffer<ComplexOf<T>> inverse = scratch.Buffer<ComplexOf<T>>(coils * (coils + WalshSetup<T>.Overhang));
         Precision<T>.Convert(metric.Inverse.Entries, inverse.Span);
         int[] liveCoils =
         [
