@@ -4,9 +4,9 @@ namespace GrappaNoise.Steps;
 /// A product in hybrid space is a convolution without end, which also fills the few planes of k-space beyond an edge
 /// that is not circular. Those are computed in k-space, and taken off again at each pixel.
 /// </summary>
-/// <param name="planes">A row for each plane beyond the edges.</param>
+/// <param name="planes">A row for each plane beyond the edges. It is zero where samples are kept.</param>
 /// <param name="phases">For each pixel, a row with the factor of each plane.</param>
-internal sealed unsafe class EdgeSpill<T>(Matrix<ComplexOf<T>> planes, Matrix<ComplexOf<T>> phases)
+internal sealed unsafe class EdgeSpill<T>(SparseRows<T> planes, Matrix<ComplexOf<T>> phases)
     where T : unmanaged
 {
     /// <summary>The spill of each step. That of a later one needs the outermost planes that the earlier ones make.</summary>
@@ -48,17 +48,15 @@ internal sealed unsafe class EdgeSpill<T>(Matrix<ComplexOf<T>> planes, Matrix<Co
                 1 / Math.Sqrt(step.Along.Period),
                 owner
             );
-            spills[number] = new EdgeSpill<T>(made.RowRange(0, frequencies.Length), waves);
+            spills[number] = new EdgeSpill<T>(new SparseRows<T>(made.RowRange(0, frequencies.Length), owner), waves);
         }
         return spills;
     }
 
     public void TakeFrom(CoilData<T> plane, int pixel)
     {
-        if (planes.Rows == 0)
-            return;
-        var row = new Matrix<ComplexOf<T>>(plane.Data, 1, planes.Columns, planes.Columns, 1, conjugated: false);
-        Simd<T>.Run(new RowSubtraction<T>(row, phases.RowRange(pixel, 1), planes, 1));
+        if (phases.Columns > 0)
+            planes.TakeFrom(plane.Data, phases.RowRange(pixel, 1));
     }
 
     private static int[] Beyond(PlaneOperator<T> step)
