@@ -11,8 +11,8 @@ internal static class WorkerPool
 {
     private const int HelperStackBytes = 1 << 20;
 
-    // Stages follow each other within microseconds, and waking a sleeping thread takes longer than that.
-    private static readonly long SpinTicks = Stopwatch.Frequency / 5000;
+    // Stages, and the calls of a host's loop, follow each other so closely that waking a sleeping thread would delay them.
+    private static readonly long SpinTicks = Stopwatch.Frequency / 2500;
     private static readonly object Gate = new();
     private static readonly List<Job> Open = [];
     private static int helpers;
@@ -113,7 +113,7 @@ internal static class WorkerPool
     {
         lock (Gate)
             Open.Remove(job);
-        long sleepAfter = Stopwatch.GetTimestamp() + (10 * SpinTicks);
+        long sleepAfter = Stopwatch.GetTimestamp() + (5 * SpinTicks);
         int seen = -1;
         while (Volatile.Read(ref job.Helping) > 0)
         {
@@ -121,7 +121,7 @@ internal static class WorkerPool
             {
                 seen = posted;
                 while (TakePart(within: job)) { }
-                sleepAfter = Stopwatch.GetTimestamp() + (10 * SpinTicks);
+                sleepAfter = Stopwatch.GetTimestamp() + (5 * SpinTicks);
             }
             else if (Stopwatch.GetTimestamp() < sleepAfter)
                 Thread.Yield();
