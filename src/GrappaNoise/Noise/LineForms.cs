@@ -80,15 +80,19 @@ internal sealed class LineForms
                     Simd<double>.Run(new QuadraticForms<Count2>(folds, entries, basis, forms));
                 else
                     Simd<double>.Run(new QuadraticForms<Count1>(folds, entries, basis, forms));
-                for (int fold = 0; fold < folding.Count; fold++)
+                bool isFinite = Spans.AllFinite(forms.Row(MapWriter.Gamma));
+                for (int fold = 0; fold < folding.Count && !isFinite; fold++)
                 {
-                    Matrix<double> tile = folds.ColumnRange(fold * Simd.Tile, count),
-                        ofTile = forms.ColumnRange(fold * Simd.Tile, count);
-                    if (!Spans.AllFinite(ofTile.Row(MapWriter.Gamma)))
-                        AllowOnlyNaN(tile, ofTile.Row(MapWriter.Gamma));
-                    Place(ofTile, fold, first, moments(line));
-                    if (pseudo is not null)
-                        Kappa(pseudo, tile, pseudoValues.Unfold(line, coils), (fold, first), moments(line));
+                    Span<double> gamma = forms.Row(MapWriter.Gamma).Slice(fold * Simd.Tile, count);
+                    AllowOnlyNaN(folds.ColumnRange(fold * Simd.Tile, count), gamma);
+                }
+                Matrix<double> ofLine = moments(line);
+                for (int row = 0; row < (NeedsReference ? forms.Rows : 1); row++)
+                    Place(forms.Row(row), first, count, ofLine.Row(row));
+                for (int fold = 0; fold < folding.Count && pseudo is not null; fold++)
+                {
+                    Matrix<double> tile = folds.ColumnRange(fold * Simd.Tile, count);
+                    Kappa(pseudo, tile, pseudoValues.Unfold(line, coils), (fold, first), ofLine);
                 }
             }
         }
@@ -115,15 +119,19 @@ internal sealed class LineForms
         }
     }
 
-    private void Place(Matrix<double> ofTile, int fold, int first, Matrix<double> moments)
+    private void Place(Span<double> ofTiles, int first, int count, Span<double> pixels)
     {
-        int lowest = folding.LowestPixel(fold, first, ofTile.Columns);
-        for (int row = 0; row < (NeedsReference ? ofTile.Rows : 1); row++)
+        for (int fold = 0; fold < folding.Count; fold++)
         {
-            Span<double> target = moments.Row(row).Slice(lowest, ofTile.Columns);
-            ofTile.Row(row).CopyTo(target);
-            if (Folding.IsMirrored(fold))
-                target.Reverse();
+            Span<double> lanes = ofTiles.Slice(fold * Simd.Tile, count),
+                target = pixels.Slice(folding.LowestPixel(fold, first, count), count);
+            if (!Folding.IsMirrored(fold))
+            {
+                lanes.CopyTo(target);
+                continue;
+            }
+            for (int lane = 0; lane < lanes.Length; lane++)
+                target[lanes.Length - 1 - lane] = lanes[lane];
         }
     }
 
