@@ -13,6 +13,9 @@ internal static class NormalEquations
     // All strips read the same rows, so those are taken in blocks that fit the second-level cache.
     private const int ElementsInBlock = 1 << 16;
 
+    /// <summary>The columns that are summed at a time, counted from the last.</summary>
+    public static int StripWidth => GaussProduct<float>.StripWidth;
+
     /// <summary>Adds equations, given as rows [A | B].</summary>
     public static void Add(Matrix<Complex> system, Matrix<Complex> equations) =>
         Add(system, equations.As<ComplexOf<double>>());
@@ -66,7 +69,7 @@ internal static class NormalEquations
     private static void AddInSingle(Strips strips, Matrix<ComplexOf<float>> equations, double scale, int rowsInSum) =>
         WorkerPool.Run(strips.Count, scratch =>
         {
-            var room = scratch.Matrix<ComplexOf<float>>(equations.Columns, Strips.Width, zeroed: false);
+            var room = scratch.Matrix<ComplexOf<float>>(equations.Columns, StripWidth, zeroed: false);
             return number =>
             {
                 (int first, Matrix<Complex> strip) = strips[number];
@@ -84,16 +87,14 @@ internal static class NormalEquations
     /// <summary>Strips of columns that end at the diagonal, which saves the lower triangle. The tallest come first.</summary>
     private readonly struct Strips(Matrix<Complex> system, int firstColumn)
     {
-        public static int Width => GaussProduct<float>.StripWidth;
-
-        public int Count => (system.Columns - firstColumn + Width - 1) / Width;
+        public int Count => (system.Columns - firstColumn + StripWidth - 1) / StripWidth;
 
         public (int First, Matrix<Complex> Strip) this[int number]
         {
             get
             {
-                int stop = system.Columns - (number * Width),
-                    first = Math.Max(stop - Width, firstColumn);
+                int stop = system.Columns - (number * StripWidth),
+                    first = Math.Max(stop - StripWidth, firstColumn);
                 return (first, system.Block(0, first, Math.Min(stop, system.Rows), stop - first));
             }
         }

@@ -40,6 +40,8 @@ internal sealed record NoiseEstimate(CoilMatrix Covariance, double Samples, doub
     /// <summary>Estimates that agree with the typical one are replaced by their mean. The others stay.</summary>
     public static NoiseEstimate[] Pooled(NoiseEstimate[] estimates)
     {
+        if (estimates.Length == 1)
+            return estimates;
         NoiseEstimate typical = estimates
             .OrderBy(estimate => estimate.Covariance.Trace)
             .ElementAt((estimates.Length - 1) / 2);
@@ -58,11 +60,7 @@ internal sealed record NoiseEstimate(CoilMatrix Covariance, double Samples, doub
     }
 
     public NoiseEstimate Scaled(double factor) =>
-        this with
-        {
-            Covariance = factor * Covariance,
-            Second = Second?.Scaled(factor, factor),
-        };
+        factor == 1 ? this : this with { Covariance = factor * Covariance, Second = Second?.Scaled(factor, factor) };
 
     /// <summary>The plain estimate, with the bias that its check finds.</summary>
     public NoiseEstimate Judged() => this with { Bias = Second?.Bias(Shrunk(), Samples) ?? Bias, Second = null };

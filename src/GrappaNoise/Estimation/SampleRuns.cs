@@ -74,9 +74,13 @@ internal sealed class SampleRuns
     {
         using var scratch = new Scratch();
         int columns = before.Length * width;
-        NormalEquations.Add(products, rows, firstColumn: columns);
-
         Matrix<Complex> ofFollowers = products.Block(0, 0, columns, columns);
+
+        // Whole strips take less time, even if they begin among the followers.
+        int surplus = Math.Min(Int3.Wrap(columns - rows.Columns, NormalEquations.StripWidth), columns);
+        NormalEquations.Add(products, rows, firstColumn: columns - surplus);
+        ofFollowers.ColumnRange(columns - surplus, surplus).Clear();
+
         Matrix<ComplexOf<T>> ends = scratch.Matrix<ComplexOf<T>>(firsts.Length, columns, zeroed: false);
         for (int run = 0; run < firsts.Length; run++)
         for (int tap = 0; tap < before.Length; tap++)
