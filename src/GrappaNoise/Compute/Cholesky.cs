@@ -5,16 +5,17 @@ namespace GrappaNoise.Compute;
 /// </summary>
 internal static class Cholesky
 {
-    // The height of a product's tile.
-    private const int Panel = 4;
+    // A whole number of a product's tiles.
+    private const int Panel = 6;
 
     // Up to this many rows stay in the cache while each panel is brought up to date from all those above it.
     private const int LargestLeaf = 64;
 
-    // The rows, and the right-hand sides, that a thread takes at a time.
-    private const int Strip = 24,
-        SidesAtOnce = 16,
+    // The right-hand sides, and the columns of a leaf, that a thread takes at a time.
+    private const int SidesAtOnce = 32,
         ColumnsAtOnce = 48;
+
+    private static int Strip => Math.Max(GaussProduct<double>.StripWidth, 8);
 
     /// <summary>
     /// Takes the n rows [G | B], of whose G only the upper triangle is read, and leaves the solution of G X = B in
@@ -87,18 +88,19 @@ internal static class Cholesky
         int half = Half(count);
         if (!Factor(system, first, half, endsInIdentity))
             return false;
-        // Strips of rows start at the diagonal, which saves the lower triangle.
-        WorkerPool.Run((count - half + Strip - 1) / Strip, _ => strip =>
+        int next = first + half,
+            width = ColumnsAbove(next) - next;
+        Matrix<Complex> rest = system.Block(next, next, count - half, width),
+            above = system.Block(first, next, half, width);
+
+        // Strips of columns end at the diagonal, which saves the lower triangle.
+        WorkerPool.Run((width + Strip - 1) / Strip, _ => strip =>
             {
-                int row = first + half + (strip * Strip);
-                int height = Math.Min(Strip, first + count - row),
-                    width = ColumnsAbove(first + half) - row;
-                Gemm.Fast.Add(
-                    system.Block(row, row, height, width),
-                    system.Block(first, row, half, height).Adjoint,
-                    system.Block(first, row, half, width),
-                    -1
-                );
+                int column = strip * Strip;
+                int columns = Math.Min(Strip, width - column),
+                    height = Math.Min(column + Strip, rest.Rows);
+                Matrix<Complex> left = above.ColumnRange(0, height).Adjoint;
+                Gemm.Fast.Add(rest.Block(0, column, height, columns), left, above.ColumnRange(column, columns), -1);
             });
         return Factor(system, first + half, count - half, endsInIdentity);
     }
@@ -211,5 +213,5 @@ internal static class Cholesky
             )
         );
 
-    private static int Half(int count) => count / (2 * Panel) * Panel;
+    private static int Half(int count) => (count + Strip) / (2 * Strip) * Strip;
 }
