@@ -54,11 +54,14 @@ internal static unsafe class Gemm
         if (!shapesFit || b.ColumnStride != 1 || c.ColumnStride != 1 || b.IsConjugated)
             throw new InvalidOperationException("The matrices of a product do not fit.");
 
-        if (typeof(TElement) == typeof(ComplexOf<float>) || typeof(TElement) == typeof(float))
+        if (IsSingle<TElement>())
             Multiply<TElement, float, TKind>(c, a, b, terms, scale, accumulate);
         else
             Multiply<TElement, double, TKind>(c, a, b, terms, scale, accumulate);
     }
+
+    private static bool IsSingle<TElement>() =>
+        typeof(TElement) == typeof(ComplexOf<float>) || typeof(TElement) == typeof(float);
 
     // Gauss's trick takes whole strips of columns, and the plain kernel the rest.
     private static void Multiply<TElement, T, TKind>(
@@ -147,5 +150,18 @@ internal static unsafe class Gemm
             bool accumulate
         )
             where TElement : unmanaged => Multiply<TElement, Fast>(c, a, b, terms, 1, accumulate);
+
+        /// <summary>c = scale aᴴ b for a complex square, of which it may leave out what lies below the diagonal.</summary>
+        public static void SetUpper<TElement>(Matrix<TElement> c, Matrix<TElement> a, Matrix<TElement> b, double scale)
+            where TElement : unmanaged
+        {
+            int strip = IsSingle<TElement>() ? GaussProduct<float>.StripWidth : GaussProduct<double>.StripWidth;
+            for (int first = 0; first < c.Columns; first += strip)
+            {
+                int stop = Math.Min(first + strip, c.Columns);
+                Matrix<TElement> left = a.ColumnRange(0, stop).Adjoint;
+                Set(c.Block(0, first, stop, stop - first), left, b.ColumnRange(first, stop - first), scale);
+            }
+        }
     }
 }

@@ -33,7 +33,12 @@ internal sealed unsafe class SparseRows<T>
         {
             int height = Math.Min(4, rows.Rows - first);
             Simd<T>.Run(
-                new Subtraction(target, factors.ColumnRange(first, height), rows.RowRange(first, height), starts.Slice(0, count))
+                new Subtraction(
+                    target,
+                    factors.ColumnRange(first, height),
+                    rows.RowRange(first, height),
+                    starts.Slice(0, count)
+                )
             );
         }
         int rest = rows.Columns % Chunk,
@@ -84,7 +89,12 @@ internal sealed unsafe class SparseRows<T>
             where TWide : unmanaged, IWide<TWide, T>
             where TRows : ICount
         {
-            (ComplexOf<T> f0, ComplexOf<T> f1, ComplexOf<T> f2, ComplexOf<T> f3) = (Factor(0), Factor(1), Factor(2), Factor(3));
+            (ComplexOf<T> f0, ComplexOf<T> f1, ComplexOf<T> f2, ComplexOf<T> f3) = (
+                Factor(0),
+                Factor(1),
+                Factor(2),
+                Factor(3)
+            );
             WideComplex<TWide, T> factor0 = new(TWide.Broadcast(f0.Re), TWide.Broadcast(f0.Im)),
                 factor1 = new(TWide.Broadcast(f1.Re), TWide.Broadcast(f1.Im)),
                 factor2 = new(TWide.Broadcast(f2.Re), TWide.Broadcast(f2.Im)),

@@ -130,7 +130,7 @@ internal sealed unsafe class NeighbourEquations
     {
         using var scratch = new Scratch();
         int chunks = Chunks(stencil.Positions);
-        Matrix<Complex> ofChunks = scratch.Matrix<Complex>(chunks * data.Coils, data.Coils, zeroed: false);
+        Matrix<Complex> ofChunks = scratch.Matrix<Complex>(chunks * data.Coils, data.Coils);
         Matrix<Complex> Sums(int chunk) => ofChunks.RowRange(chunk * data.Coils, data.Coils);
         WorkerPool.Run(chunks, own =>
         {
@@ -140,13 +140,13 @@ internal sealed unsafe class NeighbourEquations
                 Matrix<Complex> rows = room.RowRange(0, Chunk(stencil.Positions, chunk).Length);
                 Gather(data, Chunk(stencil.Positions, chunk), default, rows.As<ComplexOf<double>>());
                 Spans.Scale(rows.Reals, Scale);
-                Gemm.Fast.Set(Sums(chunk), rows.Adjoint, rows, 1.0 / stencil.Positions.Length);
+                Gemm.Fast.SetUpper(Sums(chunk), rows, rows, 1.0 / stencil.Positions.Length);
             };
         });
         Matrix<Complex> total = Sums(0);
         for (int chunk = 1; chunk < chunks; chunk++)
             Spans.Add(total, Sums(chunk));
         Arguments.RequireFinite(total.Elements, "kspace");
-        return CoilMatrix.Of(total);
+        return CoilMatrix.OfUpperTriangle(total, 1);
     }
 }

@@ -71,12 +71,7 @@ internal sealed class ResidualNoise<T>(CoilMatrix compression, Matrix<Complex> w
         Precision<T>.Convert(ofNeighbour.Elements, narrowOfNeighbour.Elements);
         for (int first = 0; first < weights.Rows; first += strong)
             Gemm.Fast.Set(weighted.RowRange(first, strong), narrowOfNeighbour, narrowWeights.RowRange(first, strong));
-        for (int first = 0; first < coils; first += GaussProduct<T>.StripWidth)
-        {
-            int width = Math.Min(GaussProduct<T>.StripWidth, coils - first);
-            Matrix<ComplexOf<T>> left = narrowWeights.ColumnRange(0, first + width).Adjoint;
-            Gemm.Fast.Set(passedOn.Block(0, first, left.Rows, width), left, weighted.ColumnRange(first, width), 0.5);
-        }
+        Gemm.Fast.SetUpper(passedOn, narrowWeights, weighted, 0.5);
         Precision<T>.Widen(passedOn.Elements, half.Elements);
     }
 
