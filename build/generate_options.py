@@ -41,7 +41,7 @@ import functools
 import inspect
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from typing import Literal, ParamSpec
+from typing import Any, Literal, ParamSpec
 
 from numpy.typing import ArrayLike
 
