@@ -7,7 +7,7 @@ public class CholeskyTests
     // The large systems are cut in two, once or twice.
     private static readonly Gen<(int Size, int Sides)> Sizes = Gen.Select(
         Gen.Frequency((5, Gen.Int[1, 30]), (1, Gen.Int[90, 210])),
-        Gen.Int[1, 9]
+        Gen.Frequency((3, Gen.Int[1, 9]), (1, Gen.Int[30, 70]))
     );
 
     [Fact]

@@ -58,6 +58,29 @@ public class GemmTests
     [Fact]
     public void WeightedTermsGiveThePlainSums() => Check(Product.AddWeighted, ComplexDouble);
 
+    [Fact]
+    public void AnUpperTriangleIsThatOfTheWholeProduct() =>
+        Seeded.Check(
+            Shapes,
+            (shape, random) =>
+            {
+                using var scratch = new Scratch();
+                Matrix<Complex> a = random.NextMatrix(shape.Depth, shape.Columns, scratch),
+                    b = random.NextMatrix(shape.Depth, shape.Columns, scratch),
+                    c = random.NextMatrix(shape.Columns, shape.Columns, scratch);
+
+                Gemm.Fast.SetUpper(c, a, b, 0.5);
+
+                for (int row = 0; row < c.Rows; row++)
+                for (int column = row; column < c.Columns; column++)
+                {
+                    Complex sum = Seeded.Sum(shape.Depth, k => Complex.Conjugate(a[k, row]) * b[k, column]);
+                    Seeded.AssertNear(0.5 * sum, c[row, column], ComplexDouble.Allowed);
+                }
+            },
+            count: 20
+        );
+
     private static void Check<T>(Product product, Element<T> element)
         where T : unmanaged =>
         Seeded.Check(Shapes, (shape, random) => Compare(product, element, shape, random), count: 40);

@@ -74,6 +74,45 @@ def test_g_does_not_depend_on_the_scale(scale, dtype, tolerance):
     assert_close(result.g_factor, analyze(KSPACE.astype(dtype)).g_factor, tolerance)
 
 
+@pytest.mark.parametrize("dtype", ["c8", "c16"])
+def test_many_coils_give_the_same_bits_on_any_number_of_threads(dtype):
+    kspace = simulation.undersample(simulation.scan((96, 96), 32), 3, 24).astype(dtype)
+    results = []
+    for threads in (1, 2, 5, 0):
+        grappanoise.set_threads(threads)
+        results.append(analyze(kspace))
+    for name in ("image", "g_factor", "noise_cov", "noise_uncertainty", "kernel_error"):
+        for result in results[1:]:
+            np.testing.assert_array_equal(
+                getattr(result, name), getattr(results[0], name)
+            )
+
+
+def test_many_coils_give_the_same_in_either_precision():
+    kspace = simulation.undersample(simulation.scan((96, 96), 32), 3, 24).astype("c8")
+    single, double = analyze(kspace), analyze(kspace.astype("c16"))
+    assert_close(single.image, double.image, 1e-4)
+    assert_close(single.noise_cov, double.noise_cov, 1e-4)
+    assert single.kernel_error == pytest.approx(double.kernel_error, rel=1e-4)
+    assert single.noise_uncertainty == pytest.approx(double.noise_uncertainty, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "arguments, keywords, message",
+    [
+        ([], {}, "missing a required argument: 'kspace'"),
+        ([KSPACE], {"kspace": KSPACE}, "multiple values for argument 'kspace'"),
+        ([KSPACE], {"kernels": 3}, "unexpected keyword argument 'kernels'"),
+        ([KSPACE] + 7 * [None], {}, "too many positional arguments"),
+    ],
+)
+def test_a_call_that_does_not_fit_the_signature_is_refused(
+    arguments, keywords, message
+):
+    with pytest.raises(TypeError, match=message):
+        analyze(*arguments, **keywords)
+
+
 @pytest.mark.parametrize("shape", [(45,), (45, 1), (45, 38), (45, 38, 4)])
 def test_a_mask_picks_the_samples(plain, shape):
     lines = KSPACE.any(axis=(1, 2)).reshape(-1, *[1] * (len(shape) - 1))

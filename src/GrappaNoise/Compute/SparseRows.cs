@@ -27,14 +27,14 @@ internal sealed unsafe class SparseRows<T>
     }
 
     /// <summary>target -= factors · rows</summary>
-    public void TakeFrom(ComplexOf<T>* target, Matrix<ComplexOf<T>> factors)
+    public void TakeFrom(Matrix<ComplexOf<T>> target, Matrix<ComplexOf<T>> factors)
     {
         for (int first = 0; first < rows.Rows; first += 4)
         {
             int height = Math.Min(4, rows.Rows - first);
             Simd<T>.Run(
                 new Subtraction(
-                    target,
+                    target.ColumnRange(0, rows.Columns).Data,
                     factors.ColumnRange(first, height),
                     rows.RowRange(first, height),
                     starts.Slice(0, count)
@@ -43,8 +43,7 @@ internal sealed unsafe class SparseRows<T>
         }
         int rest = rows.Columns % Chunk,
             whole = rows.Columns - rest;
-        var end = new Matrix<ComplexOf<T>>(target + whole, 1, rest, rest, 1, conjugated: false);
-        Simd<T>.Run(new RowSubtraction<T>(end, factors, rows.ColumnRange(whole, rest), 1));
+        Simd<T>.Run(new RowSubtraction<T>(target.ColumnRange(whole, rest), factors, rows.ColumnRange(whole, rest), 1));
     }
 
     private static bool IsZero(Matrix<ComplexOf<T>> block)

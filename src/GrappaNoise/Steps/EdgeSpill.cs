@@ -55,8 +55,11 @@ internal sealed unsafe class EdgeSpill<T>(SparseRows<T> planes, Matrix<ComplexOf
 
     public void TakeFrom(CoilData<T> plane, int pixel)
     {
-        if (phases.Columns > 0)
-            planes.TakeFrom(plane.Data, phases.RowRange(pixel, 1));
+        if (phases.Columns == 0)
+            return;
+        int length = (int)plane.Size.Volume * plane.Coils;
+        var row = new Matrix<ComplexOf<T>>(plane.Data, 1, length, length, 1, conjugated: false);
+        planes.TakeFrom(row, phases.RowRange(pixel, 1));
     }
 
     private static int[] Beyond(PlaneOperator<T> step)
