@@ -163,7 +163,7 @@ def _describe(node: Value, value: Any, name: str, alive: list[Any]) -> None:
 
 def _children(node: Value) -> list[Value]:
     has_children = node.form in (_LIST, _GROUP)
-    return (Value * node.shape[0]).from_address(node.data)[:] if has_children else []
+    return list((Value * node.shape[0]).from_address(node.data)) if has_children else []
 
 
 def _handle(node: Value) -> Handle:
