@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
@@ -9,6 +10,16 @@ internal static class Spans
 {
     public static double NormSquared(this Complex value) =>
         (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+
+    /// <summary><see cref="Complex.Magnitude"/> always guards against overflow, which takes several times as long.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double QuickMagnitude(this Complex value)
+    {
+        if (value.Imaginary == 0)
+            return Math.Abs(value.Real);
+        double squared = value.NormSquared();
+        return double.IsNormal(squared) ? Math.Sqrt(squared) : value.Magnitude;
+    }
 
     public static Span<double> Reals(this Span<Complex> values) => MemoryMarshal.Cast<Complex, double>(values);
 

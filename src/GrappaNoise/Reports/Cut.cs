@@ -40,7 +40,7 @@ internal sealed record Cut(int[] Axes, int[] Index)
             plane.Read(new Box(new Int3(0, first, 0), new Int3(1, stop, columns)), values);
             Span<double> target = pixels.Slice(first * columns, values.Length);
             for (int pixel = 0; pixel < values.Length; pixel++)
-                target[pixel] = keepsSign ? values[pixel].Real : Magnitude(values[pixel]);
+                target[pixel] = keepsSign ? values[pixel].Real : values[pixel].QuickMagnitude();
         }
     }
 
@@ -53,14 +53,5 @@ internal sealed record Cut(int[] Axes, int[] Index)
         for (int pixel = 0; pixel < pixels.Length; pixel++)
             pixels[pixel] = values[pixel];
         plane.Write(new Box(default, plane.GridSize), pixels);
-    }
-
-    // Complex.Magnitude guards against overflow, which takes several times as long.
-    private static double Magnitude(Complex value)
-    {
-        if (value.Imaginary == 0)
-            return Math.Abs(value.Real);
-        double squared = (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
-        return double.IsNormal(squared) ? Math.Sqrt(squared) : value.Magnitude;
     }
 }

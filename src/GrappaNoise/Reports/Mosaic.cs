@@ -60,14 +60,14 @@ internal sealed class Mosaic
             Execution.Poll();
             NdArray plane = tile.Cut.Of(map);
             (int rows, int columns) = (plane.Shape[1], plane.Shape[2]);
-            using var pixels = new NativeBuffer<double>(plane.Length, zeroed: false);
-            tile.Cut.ReadMagnitudes(map, pixels.Span);
+            using var line = new NativeBuffer<Complex>(columns, zeroed: false);
+            Span<Complex> source = line.Span;
             for (int row = 0; row < tile.Rows; row++)
             {
-                Span<double> source = pixels.Slice((long)Nearest(row, tile.Rows, rows) * columns, columns);
+                plane.Read(Box.At(new Int3(0, Nearest(row, tile.Rows, rows), 0), new Int3(1, 1, columns)), source);
                 Span<double> target = canvas.Slice(((tile.Top + row) * Columns) + tile.Left, tile.Columns);
                 for (int column = 0; column < target.Length; column++)
-                    target[column] = source[Nearest(column, target.Length, columns)];
+                    target[column] = source[Nearest(column, target.Length, columns)].QuickMagnitude();
             }
         }
     }
