@@ -1,7 +1,8 @@
 """The multiply-adds that each job's algorithm needs, whatever the code is like.
 
 Counts are in double precision, so one in single precision counts half. A complex
-multiply-add is four. Edges, checks and the traffic to memory are left out.
+multiply-add is four, or three in a matrix product. Edges, checks and the traffic to
+memory are left out.
 """
 
 import math
@@ -9,6 +10,7 @@ import math
 from jobs import CALIBRATION_LINES, USUAL_STD, CoilReport, Command, Job, Multiband
 from jobs import Replicas, Search, Series, Single
 
+IN_PRODUCT = 3
 SLICE_KERNEL = 5
 # The noise estimate fits this many unknowns to at most this many samples, and its
 # check fits them to half as many. The confirmation of a covariance is a smaller fit.
@@ -19,7 +21,7 @@ SEARCHED_REGULARIZATIONS = 3
 
 
 def _solve(unknowns: int, targets: int) -> float:
-    return 4 * (unknowns**3 / 6 + unknowns**2 * targets)
+    return IN_PRODUCT * (unknowns**3 / 6 + unknowns**2 * targets)
 
 
 def _noise(scan: Single) -> float:
@@ -28,13 +30,13 @@ def _noise(scan: Single) -> float:
     precision = 0.5 if scan.dtype == "complex64" else 1
 
     def fit(unknowns: int, samples: float) -> float:
-        products = 2 * (unknowns + coils) ** 2 * samples
+        products = IN_PRODUCT * (unknowns + coils) ** 2 / 2 * samples
         return precision * products + _solve(unknowns, coils)
 
     if scan.has_covariance:
         return fit(CONFIRMING_TAPS * min(coils, 10), CONFIRMING_SAMPLES)
     outer = min(NOISE_SAMPLES, math.prod(scan.shape) / scan.acceleration / 2)
-    residual = precision * 4 * NOISE_UNKNOWNS * coils * outer
+    residual = precision * IN_PRODUCT * NOISE_UNKNOWNS * coils * outer / 2
     check = fit(NOISE_UNKNOWNS, NOISE_SAMPLES / 2) + residual
     return fit(NOISE_UNKNOWNS, outer) + check
 
@@ -45,7 +47,7 @@ def map_at_pixels(pixels: int, coils: int, longest_lag: int) -> float:
 
 
 def _map(pixels: int, coils: int, longest_lag: int, feeds: int) -> float:
-    lag_sums = 2 * feeds * (feeds + 1) * coils**3
+    lag_sums = IN_PRODUCT * feeds * (feeds + 1) / 2 * coils**3
     return map_at_pixels(pixels, coils, longest_lag) + lag_sums
 
 
@@ -53,7 +55,7 @@ def _walsh(pixels: int, coils: int, rank: int, is_noisy: bool) -> float:
     """One power step with one new line of the window; in noise, one more with all."""
     new_line, window = (7, 49) if rank == 2 else (25, 125)
     steps, samples = (2, new_line + window) if is_noisy else (1, new_line)
-    return pixels * (4 * steps * coils**2 + 8 * coils * samples)
+    return pixels * (IN_PRODUCT * steps * coils**2 + 8 * coils * samples)
 
 
 def _grappa(
@@ -64,11 +66,12 @@ def _grappa(
     taps = lines * width ** (len(scan.shape) - 1)
     lags = (lines - 1) * spacing + 1
     equations = (calibration - lags + 1) * pixels // scan.shape[0]
-    fitting = 4 * coils**2 * equations * lags + _solve(taps * coils, coils * spacing)
+    sums = IN_PRODUCT * coils**2 * equations * lags
+    fitting = sums + _solve(taps * coils, coils * spacing)
     longest_lag = min(width - 1, lines * spacing - 2)
     mapping = _map(pixels, coils, longest_lag, feeds=taps * (spacing - 1) + 1)
     missing = pixels * (1 - 1 / spacing) * (1 - calibration / scan.shape[0])
-    return fitting + mapping, 4 * coils**2 * missing * taps / width
+    return fitting + mapping, IN_PRODUCT * coils**2 * missing * taps / width
 
 
 def _single(scan: Single) -> float:
@@ -82,7 +85,7 @@ def _single(scan: Single) -> float:
 def _multiband(job: Multiband) -> float:
     pixels, coils, spacing = math.prod(job.shape), job.coils, job.acceleration
     sources = SLICE_KERNEL / spacing + 2 * (1 - 1 / spacing)
-    frame = job.slices * 2 * coils**2 * pixels * sources
+    frame = job.slices * IN_PRODUCT * coils**2 * pixels * sources / 2
     if job.further_frame:
         return frame
     taps = SLICE_KERNEL**2
@@ -90,7 +93,7 @@ def _multiband(job: Multiband) -> float:
     # With GRAPPA after slice-GRAPPA, a missing sample has 6 by 9 sources.
     longest_lag, feeds = (4, taps) if spacing == 1 else (8, taps + 54 * (spacing - 1))
     of_slice = (
-        4 * coils**2 * pixels * lags
+        IN_PRODUCT * coils**2 * pixels * lags
         + _map(pixels, coils, longest_lag, feeds)
         + _walsh(pixels, coils, 2, is_noisy=False) / 2
     )
@@ -117,7 +120,7 @@ def _series(job: Series) -> float:
     acquired = lines // job.scan.acceleration
     regridding = columns * 2 * columns * acquired * coils
     combining = lines * columns * coils
-    frame = 4 * (regridding + combining) / 2
+    frame = (IN_PRODUCT * regridding + 4 * combining) / 2
     return job.slices * (_single(job.scan) + job.frames * frame)
 
 
