@@ -4,8 +4,9 @@ namespace GrappaNoise.Steps;
 internal sealed unsafe class HybridPass<T>
     where T : unmanaged
 {
-    // A thread takes neighbouring positions until their pieces are long enough for the processor to fetch ahead.
-    private const int BytesWorthFetching = 1024;
+    // A thread takes neighbouring positions until their pieces are long enough for the processor to fetch ahead. With
+    // 32 coils they are six, whose weights are one tile of a product.
+    private const int BytesWorthFetching = 1536;
 
     private readonly Grid grid;
     private readonly int axis;
