@@ -18,6 +18,11 @@ internal sealed unsafe class WalshLines<T>
     private Int3 offset;
     private int loaded;
 
+    // What is left to fetch of the next line.
+    private byte* ahead;
+    private int bytesAhead,
+        portion;
+
     public WalshLines(CoilData<T> images, Int3 block, WalshWindow window, double[] coilScales, Scratch owner)
     {
         (this.images, this.window) = (images, window);
@@ -62,6 +67,15 @@ internal sealed unsafe class WalshLines<T>
         }
     }
 
+    /// <summary>Asks the cache for a further portion of the next line.</summary>
+    public void FetchAhead()
+    {
+        int bytes = Math.Min(bytesAhead, portion);
+        Prefetcher.FetchRun(ahead, bytes);
+        ahead += bytes;
+        bytesAhead -= bytes;
+    }
+
     private void Load<TWide>(Int3 first, T* line)
         where TWide : unmanaged, IWide<TWide, T>
     {
@@ -75,7 +89,12 @@ internal sealed unsafe class WalshLines<T>
             return;
         var pixels = (T*)images.At(window.Pixel(first, offset));
         Transposition.Turn(pixels, rows * window.Step.C, line + firstLane, lanes, count, rows);
-        Prefetcher.FetchRun(pixels + ((long)rows * images.Size.C * window.Step.B), count * rows * sizeof(T));
+
+        // One portion now, and two for each register of a tile. All at once would fill the processor's queue.
+        int portions = 1 + (2 * Simd.Tile / TWide.Count);
+        ahead = (byte*)(pixels + ((long)rows * images.Size.C * window.Step.B));
+        (bytesAhead, portion) = (count * rows * sizeof(T), Simd.Padded(count * rows / portions) * sizeof(T));
+        FetchAhead();
         for (T* column = line; column < line + firstLane + count; column += TWide.Count)
         {
             TWide energy = default;

@@ -183,7 +183,9 @@ internal sealed unsafe class WalshTracker<T>
                     registers[number].Spread(samples, corner.B, line);
                 else
                     registers[number].Restart(samples, corner.B);
+                lines.FetchAhead();
                 Convergence own = registers[number].Step(isFirstOfLine: step == 1);
+                lines.FetchAhead();
                 worst = own > worst ? own : worst;
             }
             if ((step >= leastSteps && worst != Convergence.Unsettled) || step == MostSteps)
