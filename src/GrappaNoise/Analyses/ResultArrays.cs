@@ -84,7 +84,7 @@ internal static class ResultArrays
         {
             all.Put(number, 0, part.NoiseStd);
             NdArray snr = result.Maps.PartOf(all.Whole!, number);
-            PixelMaps.Update(snr, part.Image, (std, pixel) => PixelMaps.Ratio(pixel.QuickMagnitude(), std));
+            PixelMaps.Update(snr, part.Image, (std, pixel) => PixelMaps.Ratio(pixel.Magnitude, std));
         }
         return all.Whole!;
     }
