@@ -43,9 +43,6 @@ int main(int count, char **arguments) {
     gn_bundle scan;
     int32_t members;
     check(gn_set_host(&host));
-    /* Several threads may have read the file before the first report of progress is due. */
-    if (count > 3)
-        check(gn_set_threads(1));
     check(gn_load(path, NULL, noise_path, &scan));
     check(gn_bundle_size(scan, &members));
     for (int32_t index = 0; index < members; index++)

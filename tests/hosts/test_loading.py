@@ -30,15 +30,27 @@ def scans(tmp_path_factory):
     return list(raw_scans(tmp_path_factory.mktemp("scans")))
 
 
-@pytest.fixture(scope="module")
-def large(tmp_path_factory):
-    """200 MB, with the slices interleaved."""
-    path = tmp_path_factory.mktemp("large") / "a.dat"
+def interleaved(path, slices):
     rows = [
         twix.readout((s + 1) * LINES[:, n], steps=(64, 0), line=n, slice=s)
-        for n, s in np.ndindex(128, SLICES)
+        for n, s in np.ndindex(128, slices)
     ]
-    yield twix.write(path, twix.protocol(256, 128), rows)
+    return twix.write(path, twix.protocol(256, 128), rows)
+
+
+@pytest.fixture(scope="module")
+def large(tmp_path_factory):
+    """200 MB."""
+    path = tmp_path_factory.mktemp("large") / "a.dat"
+    yield interleaved(path, SLICES)
+    path.unlink()
+
+
+@pytest.fixture
+def slow_to_read(tmp_path):
+    """600 MB. A third of that can be read before the first report of progress."""
+    path = tmp_path / "a.dat"
+    yield interleaved(path, 3 * SLICES)
     path.unlink()
 
 
@@ -149,10 +161,12 @@ def test_octave_reads_a_large_file_without_holding_it_twice(large):
 
 
 @needs("cc")
-def test_c_hears_of_progress_and_can_cancel(large, tmp_path):
+def test_c_hears_of_progress_and_can_cancel(slow_to_read, tmp_path):
     program = compile_c(tmp_path / "load", C_PROGRAM)
     with pytest.raises(AssertionError, match="6 The computation was cancelled"):
-        loaded_in_c(lambda *files: run(program, *files, "cancel"), tmp_path, large)
+        loaded_in_c(
+            lambda *files: run(program, *files, "cancel"), tmp_path, slow_to_read
+        )
 
 
 def test_ctrl_c_ends_reading_and_closes_the_file(large):
